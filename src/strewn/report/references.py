@@ -21,7 +21,7 @@ _SOURCES = (
         "ejection",
         {"register"},
         "Ejection speeds (Register et al.)",
-        "Register, Mathias and Wheeler 2017, Icarus 284, 157",
+        "Register et al. 2020, Icarus 337, 113468",
     ),
     ("event.model", {"nasa"}, "NASA standard breakup model", _JOHNSON),
     (
