@@ -3,16 +3,22 @@
 import json
 
 import numpy as np
+import pandas as pd
 import pytest
 from builders import L_CHONDRITE, REAL_WORLD, changed
+from scipy.special import ndtr
 
 import strewn
 from strewn.cli import main
 from strewn.density.gaussians import Gaussians
 from strewn.products.by_mass import between_masses
+from strewn.products.levels import cells_holding
 from strewn.products.regions import Regions
 from strewn.report.fall.spread import cause_text
 from strewn.report.page import blocks_in
+from strewn.report.sweep import Outcome, sweep_page
+from strewn.scenario.loading import from_data
+from strewn.stages.fall import digest
 
 SMALL = changed(L_CHONDRITE, solver__trajectories=200)
 BREAKUPS = [{"altitude_km": 50 - 2 * n, "mass_fraction": 0.2} for n in range(6)]
@@ -54,6 +60,7 @@ def test_the_page_records_its_inputs_and_the_models_that_it_used(result):
 def test_unusual_falls_get_a_map_and_exports(data, says, tmp_path):
     page = strewn.run(data, tmp_path).report_html
     assert says in page
+    assert ("flights per cell, and needs 30" in page) == (says == "or sparse")
     assert 'class="warning grave" role="alert">NO WIND' in page
     assert " nan" not in page.partition("<script")[0].lower()
     plot = blocks_in(page)[0].figure
@@ -61,6 +68,38 @@ def test_unusual_falls_get_a_map_and_exports(data, says, tmp_path):
     features = json.loads((tmp_path / "strewn_field.geojson").read_text())["features"]
     regions = [each for each in features if each["geometry"]["type"] == "MultiPolygon"]
     assert bool(regions) == (says != "No stone reaches the ground")
+
+
+@pytest.mark.parametrize(
+    ("edge_sigmas", "given"), [(5, 3), (2.4, 2), (1.9, 1), (0.3, 0), (-1, 0)], ids=str
+)
+def test_a_region_has_the_area_of_its_ellipse_or_none_where_the_grid_cuts_it(edge_sigmas, given):
+    x, y = (np.diff(ndtr(np.arange(-5, end + 0.01, 0.05))) for end in (edge_sigmas, 5))
+    shares = (0.5, 0.9, 0.99)
+    areas = [-2 * np.pi * np.log(1 - share) / 0.05**2 for share in shares[:given]]
+    found = [cells_holding(np.outer(x, y), 1.0, share) for share in shares]
+    assert found[:given] == pytest.approx(areas, rel=0.01)
+    assert not any(found[given:])
+
+
+def test_a_second_field_off_the_grid_leaves_the_area_unknown():
+    sides = np.diff(ndtr(np.linspace(-5, 5, 101)))
+    assert cells_holding(0.7 * np.outer(sides, sides), 1.0, 0.5) is None
+
+
+def test_the_digest_and_a_sweep_do_without_an_area_that_the_grid_cuts_off(result):
+    cut = changed(result.summary, field__area_km2={})
+    assert "The grid cuts off the field's 90% region" in " ".join(digest.lines(cut))
+    flown = from_data(SMALL)
+    rows = [
+        Outcome(name, name, "ok", "", summary, lambda: flown, lambda: result.footprint)
+        for name, summary in {"whole": result.summary, "cut": cut}.items()
+    ]
+    table = pd.DataFrame(map(vars, rows))[["name", "folder", "status", "message"]]
+    table["field.area_km2.90"] = pd.array([12.5, None], "Float64")
+    page = sweep_page("Grids", rows, table)
+    assert "Where each row comes down" in page
+    assert "<td>cut</td><td></td>" in page
 
 
 def test_causes_are_in_plain_words():

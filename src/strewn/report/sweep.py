@@ -78,7 +78,8 @@ def _map(outcomes: list[Outcome]) -> list[Block]:
         )
         return [Block("map", "The rows come down far apart", figure=plot, wide=True)]
     layers, title = [Layer("Rows", list(points.values()))], "Where each row comes down"
-    if len(outcomes) <= len(SERIES) and all(each.summary.get("field") for each in outcomes):
+    outlined = all("90" in each.summary.get("field", {}).get("area_km2", ()) for each in outcomes)
+    if len(outcomes) <= len(SERIES) and outlined:
         pairs = zip(outcomes, SERIES, strict=False)
         layers = [Layer(each.name, [_ninety(each)], colour) for each, colour in pairs]
         title = "The region that holds 90% of each row's stones"

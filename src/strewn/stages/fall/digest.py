@@ -48,6 +48,11 @@ def lines(summary: dict[str, Any]) -> list[str]:
         found.append(f"The body lands with probability {landed['fraction']:.3g}, leaving {total}.")
     if field:
         peak = place_text(field["latitude_deg"], field["longitude_deg"])
-        area = area_text(field["area_km2"]["90"])
-        found.append(f"The field is densest at {peak}; 90% of it lies within {area}.")
+        if area_km2 := field["area_km2"].get("90"):
+            area = area_text(area_km2)
+            found.append(f"The field is densest at {peak}; 90% of it lies within {area}.")
+        else:
+            found.append(
+                f"The grid cuts off the field's 90% region. Its densest cell is at {peak}."
+            )
     return found + finds_lines(summary) + planning_lines(summary)

@@ -7,11 +7,12 @@ import pandas as pd
 
 from strewn.density.field import Field
 from strewn.flight.start import track_of
-from strewn.products.levels import credible_levels
+from strewn.products.levels import cells_holding, credible_levels
 from strewn.scenario.fall import Fall
 from strewn.stages.task import Task
 
 _LEVELS = (50, 90, 99)
+_LEAST_FLIGHTS_PER_CELL = 30  # Where the 90% area is 3 to 5% low.
 
 
 def _field(scenario: Fall, task: Task) -> Field:
@@ -40,16 +41,28 @@ def _field(scenario: Fall, task: Task) -> Field:
 
 
 def _outline(field: Field, table: pd.DataFrame) -> dict[str, Any]:
-    """The densest cell, and the areas of the credible regions as far as they are on the grid."""
+    """The densest cell, and the areas of the credible regions that the grid does not cut off."""
     if not field.count.any():
         return {}
-    levels = credible_levels(field.count, field.landed_count)
     cell_km2 = field.axes.downrange.step * field.axes.crossrange.step
+    cells = {str(n): cells_holding(field.count, field.landed_count, n / 100) for n in _LEVELS}
     peak = table.loc[table["probability"].idxmax()]
     return peak[["latitude_deg", "longitude_deg", "downrange_km", "crossrange_km"]].to_dict() | {
-        "area_km2": {str(n): max(int((levels < n / 100).sum()), 1) * cell_km2 for n in _LEVELS},
+        "area_km2": {n: count * cell_km2 for n, count in cells.items() if count},
         "on_grid_fraction": float(field.count.sum() / field.landed_count),
     }
+
+
+def _sparse_warnings(field: Field, flights: int) -> list[str]:
+    """The smallest region takes the cells that were lucky, so counted landings shrink it."""
+    cells = max((credible_levels(field.count, field.count.sum()) < 0.9).sum(), 1)
+    each = flights * field.share(field.count.sum()) / cells
+    if each >= _LEAST_FLIGHTS_PER_CELL:
+        return []
+    return [
+        f"The areas in summary.json are too small: the 90% region has {each:.1f} flights per cell, "
+        f"and needs {_LEAST_FLIGHTS_PER_CELL}. Raise solver.trajectories, or give grid fewer cells."
+    ]
 
 
 def run(scenario: Fall, task: Task) -> None:
@@ -75,5 +88,7 @@ def run(scenario: Fall, task: Task) -> None:
         task.warnings.append("No stone reaches the ground.")
     elif (on_grid := field.count.sum() / field.landed_count) < 0.95:
         task.warnings.append(f"Only {on_grid:.0%} of the landed stones are on the grid. Widen it.")
+    if scenario.solver.method == "monte_carlo" and task.facts["field"].get("area_km2"):
+        task.warnings += _sparse_warnings(field, task.facts["trajectories"])
     if field.landed_count and (lost := field.share(field.lost_count)) > 0.005:
         task.warnings.append(f"{lost:.1%} of the stones demise, escape or are stopped in flight.")

@@ -20,7 +20,6 @@ _BANDS = {
     "expected_count_per_km2": "expected_count",
     "expected_mass_kg_per_km2": "expected_mass_kg",
 }
-_LEAST_ON_GRID = 0.992  # To close the 99% region.
 _LEAST_CELLS = 20  # In the 50% region.
 _LEAST_FLIGHTS_PER_CELL = 50  # Of the 99% region, where landings are counted.
 
@@ -38,7 +37,7 @@ def _surface(scenario: Fall, task: Task, grid: dict[str, Any]) -> Surface:
 def _on_the_grid(zone: Zone, scenario: Fall, surface: Surface, facts: dict) -> Zone | None:
     """All stones as the solver's own footprint has them, if its grid can outline them."""
     x, y, field = surface.downrange_km, surface.crossrange_km, facts["field"]
-    if not field or field["on_grid_fraction"] < _LEAST_ON_GRID:
+    if not field or any(str(n) not in field["area_km2"] for n in PERCENTS):
         return None
     areas = {n: field["area_km2"][str(n)] for n in PERCENTS}
     cells = {n: area / (x.step * y.step) for n, area in areas.items()}
