@@ -87,6 +87,14 @@ def render(page: Page) -> str:
     )
 
 
+def render_run(
+    summary: dict[str, Any], lead: list[str], sections: list[Section], **more: Any
+) -> str:
+    """The page of a run, with its summary's title, warnings and provenance. See `Page`."""
+    warnings, provenance = summary["warnings"], summary["provenance"]
+    return render(Page(summary["title"], lead, sections, warnings, provenance, **more))
+
+
 def blocks_in(html: str) -> list[Block]:
     """The figures of a rendered page, with their titles. Raises `ValueError` for any other text."""
     found = _FIGURES.search(html)

@@ -10,7 +10,7 @@ from strewn.report.fall import field, flight, layers, spread
 from strewn.report.fall.layers import Ground, masses_text
 from strewn.report.fall.planning import CASUALTY_SOURCE, Planning
 from strewn.report.locator import locator_block
-from strewn.report.page import Answer, Page, Section, render
+from strewn.report.page import Answer, Section, render_run
 from strewn.report.words import (
     area_text,
     count_text,
@@ -103,14 +103,4 @@ def fall_page(
     ]
     sources = CASUALTY_SOURCE if scenario.risk and scenario.risk.population else {}
     answers = _answers(scenario, summary, ground)
-    return render(
-        Page(
-            summary["title"],
-            lead,
-            sections,
-            summary["warnings"],
-            summary["provenance"],
-            answers,
-            sources,
-        )
-    )
+    return render_run(summary, lead, sections, answers=answers, references=sources)

@@ -7,7 +7,7 @@ import pandas as pd
 
 from strewn.breakup.pieces import Origin
 from strewn.report.orbital_breakup import cloud, fragments, gabbard, laws
-from strewn.report.page import Page, Section, render
+from strewn.report.page import Section, render_run
 
 
 @dataclass(frozen=True)
@@ -49,6 +49,4 @@ def orbital_page(summary: dict[str, Any], lead: list[str], tables: Tables, origi
         sections.append(
             Section("Observed fragments", laws.fit_blocks(tables.observed, tables.fits))
         )
-    return render(
-        Page(summary["title"], lead, sections, summary["warnings"], summary["provenance"])
-    )
+    return render_run(summary, lead, sections)

@@ -8,7 +8,7 @@ import pandas as pd
 from strewn.physics.air import STANDARD_GRAVITY_M_S2
 from strewn.physics.planet import Planet
 from strewn.products.entry.zone import Zone
-from strewn.report.page import Answer, Page, Section, render
+from strewn.report.page import Answer, Section, render_run
 from strewn.report.trajectory import flight, ground
 from strewn.report.trajectory.words import duration_text, percent_text, window_text
 from strewn.report.words import figures, place_text
@@ -71,16 +71,5 @@ def trajectory_page(
         Section("The flight", flight.curves(summary, history, tables.bands) + air),
         Section("Time history", [flight.history_table(history)]),
     ]
-    provenance = summary["provenance"]
-    references = _REFERENCES.get(provenance["scenario"]["fragmentation"]["model"], {})
-    return render(
-        Page(
-            summary["title"],
-            lead,
-            sections,
-            summary["warnings"],
-            provenance,
-            _answers(summary),
-            references,
-        )
-    )
+    sources = _REFERENCES.get(summary["provenance"]["scenario"]["fragmentation"]["model"], {})
+    return render_run(summary, lead, sections, answers=_answers(summary), references=sources)
