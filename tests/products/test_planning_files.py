@@ -1,6 +1,9 @@
 """Searched areas, targets and populations as users bring them."""
 
+import html
 import json
+import zipfile
+from xml.etree import ElementTree
 
 import numpy as np
 import pytest
@@ -79,6 +82,14 @@ def planned(folder, **search):
     )
 
 
+def exported(out):
+    features = json.loads((out / "strewn_field.geojson").read_text())["features"]
+    return {
+        each["properties"]["name"]: (shapely.geometry.shape(each["geometry"]), each["properties"])
+        for each in features
+    }
+
+
 def test_a_run_with_every_kind_of_planning(folder):
     result = strewn.run(planned(folder), folder / "out")
     footprint, risk, cells = result.footprint, result.summary["risk"], result.search
@@ -97,6 +108,18 @@ def test_a_run_with_every_kind_of_planning(folder):
     assert f"go next to {result.search_next['latitude_deg'][0]:.4f}°N" in top
     assert f"Expected casualties: {risk['expected_casualties']:.2g}" in top
     assert "Next 1" in (folder / "out/strewn_field.gpx").read_text()
+    (target, facts), (_, looked), (strip, _) = (
+        exported(folder / "out")[name] for name in (NAME, "west.kml", "walk.gpx")
+    )
+    assert shapely.hausdorff_distance(target, shapely.Polygon(WEST)) < 1e-5
+    assert facts["expected_hits"] == pytest.approx(west, rel=0.02)
+    assert (looked["layer"], looked["detection_probability"]) == ("Searched", 0.9)
+    strip_m2 = Geod(ellps="WGS84").geometry_area_perimeter(strip)[0]
+    assert strip_m2 == pytest.approx(1112 * 20 + np.pi * 10**2, rel=0.01)
+    kml = ElementTree.fromstring(zipfile.ZipFile(folder / "out/strewn_field.kmz").read("doc.kml"))
+    marks = {mark.findtext("{*}name"): mark for mark in kml.iterfind(".//{*}Placemark")}
+    assert marks[NAME].findtext("{*}description").startswith(html.escape(NAME))
+    assert "walk.gpx" in marks
 
     learned = strewn.run(planned(folder, searched=[], learn_from_finds=True), folder / "out")
     assert learned.finds.equals(result.finds)
@@ -169,12 +192,19 @@ def test_targets_of_any_size_and_place_get_their_own_stones(tmp_path):
     ]
     (tmp_path / "t.geojson").write_text(json.dumps({"features": features}))
     section = {"min_energy_j": 0.01, "targets": {"file": str(tmp_path / "t.geojson")}}
-    result = strewn.run(changed(REAL_WORLD, solver__trajectories=3000, risk=section))
+    result = strewn.run(
+        changed(REAL_WORLD, solver__trajectories=3000, risk=section), tmp_path / "out"
+    )
     cells, risk = result.footprint, result.risk.set_index("name")
     for name, shape in polygons.items():
         inside = shapely.contains_xy(shape, cells["longitude_deg"], cells["latitude_deg"])
         expected = cells.loc[inside, "expected_count"].sum()
         assert risk.loc[name, "expected_hits"] == pytest.approx(expected, rel=0.02)
+    drawn, near = exported(tmp_path / "out"), shapely.box(-40, 10, 50, 90)
+    assert "antipode" not in drawn
+    assert [len(part.interiors) for part in drawn["ring"][0].geoms] == [1]
+    for name in ("world", "north", "ring"):
+        assert ((drawn[name][0] ^ polygons[name]) & near).area < 1e-3
     assert risk.loc["world", "area_km2"] == pytest.approx(510_065_622, rel=1e-6)
     plot = next(b.figure for b in blocks_in(result.report_html) if b.name == "risk")
     assert np.ptp(plot.layout.xaxis.range) < 100

@@ -9,7 +9,7 @@ import shapely
 
 from strewn.physics.geodesy import Track
 from strewn.products.colours import GREEN, GREY, PURPLE, RED
-from strewn.products.layers import Layer, Point, Region
+from strewn.products.layers import Facts, Layer, Point, Polygon, Region
 from strewn.products.levels import credible_levels
 from strewn.products.outlines import outlines, placed
 from strewn.report.map import map_figure
@@ -34,19 +34,22 @@ class Planning:
     risk: pd.DataFrame
     shapes: pd.DataFrame  # Searched areas and targets, in km on the track.
 
-    def _drawn(self, what: str, name: str, colour: str) -> Layer:
-        regions = []
-        for row in self.shapes[self.shapes["what"] == what].itertuples():
-            parts = shapely.get_parts(
-                shapely.orient_polygons(shapely.from_wkb(row.wkb).simplify(1e-4))
-            )
-            polygons = [[*map(shapely.get_coordinates, shapely.get_rings(part))] for part in parts]
-            regions.append(Region(row.name, placed([*filter(None, polygons)], self.track)))
+    def _drawn(self, what: str, name: str, colour: str, facts: list[Facts]) -> Layer:
+        regions, rows = [], self.shapes[self.shapes["what"] == what].itertuples()
+        for row, own in zip(rows, facts, strict=True):
+            regions.append(Region(row.name, placed(_polygons(row.wkb), self.track), own))
         return Layer(name, regions, colour, framed=False)
+
+    def searched(self) -> Layer:
+        return self._drawn("searched", "Searched", GREY, self.facts.get("looks", []))
+
+    def at_risk(self) -> Layer:
+        facts = self.risk.drop(columns="name", errors="ignore").to_dict("records")
+        return self._drawn("target", "Targets", RED, facts)
 
     def targets(self, field: list[Layer]) -> list[Layer]:
         """Those near the field are named and framed, so that a far one cannot shrink it away."""
-        drawn = self._drawn("target", "Targets", RED)
+        drawn = self.at_risk()
         if not field:
             return [replace(drawn, framed=True)]
         places = self.track.ranges_of_place_km(*field[0].places_deg().T)
@@ -108,7 +111,7 @@ class Planning:
         if self.search.empty:
             return Section("Search plan", [])
         facts, best = self.facts["search"], self.search_next.head(_LISTED)
-        layers = [self.left(), self._drawn("searched", "Searched", GREY), finds, self.next_blocks()]
+        layers = [self.left(), self.searched(), finds, self.next_blocks()]
         title = f"{facts['remaining_fraction']:.0%} of the stones sought are still to be found"
         title = title if facts["remaining_fraction"] < 0.995 else "Where the stones sought lie"
         caption = "Searched ground is discounted by the chance that a stone there was seen."
@@ -163,6 +166,13 @@ class Planning:
             title = f"Expected casualties: {_small(facts['expected_casualties'])}"
             blocks.append(Block("casualties", title, caption, wide=True))
         return Section("Risk", blocks)
+
+
+def _polygons(wkb: bytes) -> list[Polygon]:
+    """A millimetre wider, which closes the seams between the tiles of a large area."""
+    area = shapely.from_wkb(wkb).buffer(1e-6, join_style="mitre").simplify(1e-4)
+    parts = shapely.get_parts(shapely.orient_polygons(area))
+    return [[*map(shapely.get_coordinates, shapely.get_rings(p))] for p in parts if p.area]
 
 
 def _chance(value: float) -> str:

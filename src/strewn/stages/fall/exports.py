@@ -17,8 +17,10 @@ def run(scenario: Fall, task: Task) -> None:
     ground, title = ground_of(scenario, task), scenario.title
     zones = layers.zone_layers(ground)
     marks = [layers.densest(ground), layers.fall_line(ground), layers.finds(ground)]
-    marks += planning_of(scenario, task).layers()
+    planning = planning_of(scenario, task)
+    marks += planning.layers()
     flat = [*zones, *marks, layers.ground_track(ground), layers.breakups(ground)]
+    flat += [planning.searched(), planning.at_risk()]
     # A GPS holds few tracks, so it gets one outline for each decade.
     brief = [*zones[:1], *(replace(zone, features=zone.features[1:2]) for zone in zones[1:])]
     files = {

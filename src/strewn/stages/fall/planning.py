@@ -112,6 +112,7 @@ def run(scenario: Fall, task: Task) -> None:
     if scenario.search:
         looks = looks_of(scenario.search, world.track)
         tables |= _search(scenario, scenario.search, looks, mixture, world.track, task)
+        task.facts["looks"] = [{"detection_probability": chance} for _, chance in looks]
         names = (entry.file.name for entry in scenario.search.searched)
         shapes += [
             ("searched", name, area.wkb) for name, (area, _) in zip(names, looks, strict=True)
