@@ -10,28 +10,18 @@ from strewn.physics.air import STANDARD_GRAVITY_M_S2
 from strewn.products.entry.histories import KILOTON_J, LAST_SECONDS, with_countdown
 from strewn.report.page import Block
 from strewn.report.style import BLUE, ORANGE, figure
-from strewn.report.trajectory.words import duration_text, speed_text, time_unit
+from strewn.report.trajectory.words import COLUMNS, duration_text, speed_text, time_unit
 from strewn.report.words import figures, mass_text
 
 _BAND_FILL = "rgba(86,180,233,0.3)"
 _TABLE_ROWS = 24
+_LISTED = [name for name in COLUMNS if name not in ("time_utc", "downrange_km", "crossrange_km")]
 _ORBITAL_S = 3 * LAST_SECONDS  # Of a longer flight that comes down, only the entry is drawn.
 _LONG_TAIL = 8.0  # A flight this many times longer than its braking gets a logarithmic time axis.
-_HEADINGS = {
-    "time_s": ("Time (s)", "{:,.2f}"),
-    "altitude_km": ("Altitude (km)", "{:z,.2f}"),
-    "distance_km": ("Range (km)", "{:,.1f}"),
-    "latitude_deg": ("Latitude (°)", "{:z.4f}"),
-    "longitude_deg": ("Longitude (°)", "{:z.4f}"),
-    "speed_km_s": ("Speed (km/s)", "{:.3f}"),
-    "flight_path_angle_deg": ("Flight-path angle (°)", "{:z.2f}"),
-    "deceleration_m_s2": ("Deceleration (m/s²)", "{:z,.2f}"),
-    "mass_kg": ("Mass (kg)", "{:,.8g}"),
-}
 
 
 def _curve(history: pd.DataFrame, bands: pd.DataFrame, name: str, against: str) -> go.Figure:
-    x_title = _HEADINGS.get(against, ["Time to the end (s)"])[0]
+    x_title = COLUMNS.get(against, ["Time to the end (s)"])[0]
     size, layout = 1.0, dict[str, Any]()
     if against == "countdown_s":
         history = with_countdown(history)
@@ -62,7 +52,7 @@ def _curve(history: pd.DataFrame, bands: pd.DataFrame, name: str, against: str) 
         traces.append(go.Scatter(**outline, **look, name="90% of draws"))
     nominal = {"x": history[against].to_numpy() / size, "y": history[name].to_numpy()}
     traces.append(go.Scatter(**nominal, mode="lines", name="Nominal", line_color=BLUE))
-    return figure(x_title, _HEADINGS[name][0], *traces, **layout)
+    return figure(x_title, COLUMNS[name][0], *traces, **layout)
 
 
 def _titles(summary: dict[str, Any], history: pd.DataFrame) -> dict[tuple[str, str], str]:
@@ -131,7 +121,7 @@ def history_table(history: pd.DataFrame) -> Block:
     chosen = np.searchsorted(progress, np.linspace(0, progress[-1], _TABLE_ROWS)[:-1])
     rows = history.iloc[np.unique([*chosen, len(history) - 1])].round({"mass_kg": 6})
     table = pd.DataFrame(
-        {head: rows[name].map(form.format) for name, (head, form) in _HEADINGS.items()}
+        {COLUMNS[name][0]: rows[name].map(COLUMNS[name][1].format) for name in _LISTED}
     )
     caption = f"All {len(history):,} rows are in trajectory.csv and trajectory.parquet."
     return Block("history", "The nominal flight", caption, table=table, wide=True)

@@ -14,7 +14,7 @@ from strewn.report.map import map_figure, online_map
 from strewn.report.page import Block
 from strewn.report.style import BLUE, GREEN, ORANGE, RED, figure
 from strewn.report.trajectory import layers
-from strewn.report.trajectory.words import percent_text
+from strewn.report.trajectory.words import COLUMNS, percent_text
 from strewn.report.words import figures, mass_text, place_text
 
 _LOCAL_KM = 4_000.0  # A longer track is drawn in latitude and longitude.
@@ -27,14 +27,7 @@ _OUTCOMES = {
     "skipped_out": "Skips out of the air on the way",
     "broke": "Breaks on the way",
 }
-_SPREADS = {
-    "time_s": ("Time (s)", "{:,.1f}"),
-    "time_utc": ("Time (UTC)", "{:%d %b %H:%M}"),
-    "downrange_km": ("Downrange (km)", "{:z,.2f}"),
-    "crossrange_km": ("Crossrange (km)", "{:z,.2f}"),
-    "speed_km_s": ("Speed (km/s)", "{:.4g}"),
-    "mass_kg": ("Mass (kg)", "{:,.6g}"),
-}
+_SPREADS = COLUMNS | {"mass_kg": (COLUMNS["mass_kg"][0], "{:,.6g}")}
 
 
 def outcomes(summary: dict[str, Any]) -> Block:

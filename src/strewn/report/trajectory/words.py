@@ -4,6 +4,21 @@ from typing import Any
 
 from strewn.report.words import figures, mass_text, place_text
 
+# The heading and format of each quantity, for axes and tables.
+COLUMNS = {
+    "time_s": ("Time (s)", "{:,.2f}"),
+    "time_utc": ("Time (UTC)", "{:%d %b %H:%M}"),
+    "altitude_km": ("Altitude (km)", "{:z,.2f}"),
+    "distance_km": ("Range (km)", "{:,.1f}"),
+    "downrange_km": ("Downrange (km)", "{:z,.2f}"),
+    "crossrange_km": ("Crossrange (km)", "{:z,.2f}"),
+    "latitude_deg": ("Latitude (°)", "{:z.4f}"),
+    "longitude_deg": ("Longitude (°)", "{:z.4f}"),
+    "speed_km_s": ("Speed (km/s)", "{:.4f}"),
+    "flight_path_angle_deg": ("Flight-path angle (°)", "{:z.2f}"),
+    "deceleration_m_s2": ("Deceleration (m/s²)", "{:z,.2f}"),
+    "mass_kg": ("Mass (kg)", "{:,.8g}"),
+}
 _SHARES = {
     "landed": "land",
     "demised": "demise",
