@@ -107,6 +107,9 @@ def test_a_run_with_every_kind_of_planning(folder):
     top = result.report_html.split("</header>")[0]
     assert f"go next to {result.search_next['latitude_deg'][0]:.4f}°N" in top
     assert f"Expected casualties: {risk['expected_casualties']:.2g}" in top
+    plot = next(b.figure for b in blocks_in(result.report_html) if b.name == "search")
+    whole, close = (np.ptp(view["frame"]) for view in plot.layout.meta["map"]["views"])
+    assert close < whole / 2
     assert "Next 1" in (folder / "out/strewn_field.gpx").read_text()
     (target, facts), (_, looked), (strip, _) = (
         exported(folder / "out")[name] for name in (NAME, "west.kml", "walk.gpx")

@@ -79,6 +79,16 @@ def test_the_selector_shows_the_regions_of_one_mass(page):
     assert note != before[1]
 
 
+def test_labels_that_had_no_room_come_back_on_a_zoom(page):
+    labels = '[...map.querySelectorAll(".textpoint")].filter((t) => t.textContent.trim()).length'
+    before = page.evaluate(labels)
+    page.evaluate('Plotly.relayout(map, {"xaxis.range": [-900, 900], "yaxis.range": [-900, 900]})')
+    page.wait_for_function(f"{labels} === 1", timeout=3000)
+    page.get_by_label("All stones").click()
+    page.wait_for_function(f"{labels} === {before}", timeout=3000)
+    assert before > 1
+
+
 def test_the_map_is_north_up_at_the_scale_of_its_bar(page, result):
     page.locator("#map [data-title='Zoom out']").click()
     finds = result.finds.iloc[[0, 2]]
@@ -105,6 +115,9 @@ def test_a_phone_shows_the_answers_first_and_never_scrolls_sideways(page):
     page.set_viewport_size({"width": 390, "height": 844})
     settle(page)
     assert page.evaluate("document.documentElement.scrollWidth") == 390
+    assert page.eval_on_selector_all(
+        ".table", "all => all.every(t => t.scrollWidth <= t.clientWidth)"
+    )
     assert page.locator("header").bounding_box()["height"] < 844
 
 

@@ -32,6 +32,8 @@ def test_the_page_records_its_inputs_and_the_models_that_it_used(result):
     assert "size_exponent: 1.6" in page
     assert "Rests on a dust fraction of 0%" in page
     assert "Picone" in page
+    assert f"radar from {result.radar['time_utc'].min():%H:%M:%S} to" in page
+    assert "radar.csv" in page
     assert "Passey" not in page
     assert 'class="warning grave"' not in page
 

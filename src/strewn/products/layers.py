@@ -48,8 +48,9 @@ class Layer:
     name: str
     features: Sequence[Point | Line | Region]
     colour: str = BLUE
-    symbol: str = "circle"  # Of its points in the report, by plotly's name.
+    symbol: str = "circle"  # Of its points in the report, by plotly's name. Empty for labels alone.
     dashed: bool = False
+    bold: bool = False  # Its regions stand out in the report, as if within three others.
     shown: bool = True  # When a KMZ opens.
     framed: bool = True  # Whether a map makes room for it.
 

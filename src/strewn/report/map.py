@@ -52,11 +52,12 @@ def joined(local: Track, paths_deg: list[np.ndarray]) -> dict[str, np.ndarray]:
 
 
 def _thinned(labels: list[str], places_km: np.ndarray, gap_km: float) -> list[str]:
+    """A hidden label is a space, since plotly would not bring back an empty one on a zoom."""
     kept: list[int] = []
     for index in (index for index, label in enumerate(labels) if label):
         if (np.hypot(*(places_km[:, kept] - places_km[:, [index]])) > gap_km).all():
             kept.append(index)
-    return [label if index in kept else "" for index, label in enumerate(labels)]
+    return [label if index in kept else " " for index, label in enumerate(labels)]
 
 
 def region_look(colour: str, depth: int, dash: str = "solid") -> dict[str, Any]:
@@ -79,7 +80,7 @@ def _traces(layer: Layer, local: Track, span_km: float) -> Iterator[dict[str, An
             "name": plain(region.name) if nested else name,
             "legendgroup": None if nested else name,
             "showlegend": nested or not number,
-            **region_look(layer.colour, number * nested, dash),
+            **region_look(layer.colour, 3 if layer.bold else number * nested, dash),
         }
     if layer.lines:
         paths = [np.column_stack([line.latitude_deg, line.longitude_deg]) for line in layer.lines]
@@ -102,16 +103,17 @@ def _traces(layer: Layer, local: Track, span_km: float) -> Iterator[dict[str, An
             "y": places_km[1].round(4).tolist(),
             "name": name,
             "legendgroup": name,
-            "mode": "markers+text",
+            "showlegend": bool(layer.symbol),
+            "mode": "markers+text" if layer.symbol else "text",
             "marker": {
                 "color": layer.colour,
-                "symbol": layer.symbol,
+                "symbol": layer.symbol or None,
                 "size": {"circle": 8, "circle-open": 5, "star": 15}.get(layer.symbol, 11),
                 "line": {"color": "white", "width": 1},
             },
             "text": _thinned(labels, places_km, _LABEL_GAP * span_km),
             "customdata": labels if any(labels) else None,
-            "textposition": beside,
+            "textposition": beside if layer.symbol else "middle center",
             "hovertext": [
                 f"{plain(point.name)}<br>{place_text(point.latitude_deg, point.longitude_deg)}"
                 for point in layer.points

@@ -15,6 +15,7 @@ from plotly.offline import get_plotlyjs
 from strewn.report.references import references_of
 
 _GRAVE = re.compile(r"[A-Z]+( [A-Z]+)+:")
+_LETTER = re.compile(r"[^\W\d]")
 _LISTED = ("seed", "versions", "inputs")
 _FIGURES = re.compile(r'<script type="application/json" id="figures">(.*?)</script>', re.DOTALL)
 
@@ -69,6 +70,7 @@ def render(page: Page) -> str:
     )
     templates.policies["json.dumps_kwargs"] = {}  # Unsorted: figures are drawn from the top.
     templates.tests["grave"] = _GRAVE.match
+    templates.tests["worded"] = _LETTER.search
     blocks = [block for section in page.sections for block in section.blocks]
     figures = {
         block.name: json.loads(block.figure.to_json()) | {"title": block.title, "wide": block.wide}

@@ -7,6 +7,7 @@ from strewn.breakup import asteroid
 from strewn.breakup.nominal import unejected
 from strewn.flight.ends import End
 from strewn.flight.history import described
+from strewn.flight.start import time_of
 from strewn.flight.world import World
 from strewn.scenario.fall import Fall
 
@@ -38,6 +39,6 @@ def passes(world: World[Fall], sources: list[asteroid.Source], line: pd.DataFram
     table = (
         pd.concat(tables, ignore_index=True) if tables else pd.DataFrame([], None, columns, float)
     )
-    if began := world.given.start.time_utc:
+    if began := time_of(world.given.start):
         table["time_utc"] = began + pd.to_timedelta(table["time_s"], "s").dt.round("ms")
     return table

@@ -92,6 +92,8 @@ def fall_page(
     aloft = [flight.trajectory_block(ground), flight.speed_block(ground)]
     if len(tables.cloud):
         aloft += flight.cloud_blocks(summary, tables.cloud)
+    if len(tables.planning.radar):
+        aloft.append(tables.planning.radar_block())
     if len(tables.profile):
         why.append(flight.wind_block(tables.profile))
     sections = [

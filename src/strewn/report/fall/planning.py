@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+import plotly.graph_objects as go
 import shapely
 
 from strewn.physics.geodesy import Track
@@ -12,9 +13,16 @@ from strewn.products.colours import GREEN, GREY, PURPLE, RED
 from strewn.products.layers import Facts, Layer, Point, Polygon, Region
 from strewn.products.levels import credible_levels
 from strewn.products.outlines import outlines, placed
-from strewn.report.map import map_figure
+from strewn.report.map import View, map_figure
 from strewn.report.page import Block, Section
-from strewn.report.words import count_text, figures, length_text, place_text
+from strewn.report.words import (
+    count_text,
+    duration_text,
+    figures,
+    length_text,
+    place_text,
+    range_text,
+)
 from strewn.scenario.fall import Axis
 
 CASUALTY_SOURCE = {"Casualty area": "NASA-STD-8719.14, as given by Kelley 2012, NTRS 20120002794."}
@@ -29,6 +37,7 @@ class Planning:
 
     track: Track
     facts: dict[str, Any]
+    radar: pd.DataFrame
     search: pd.DataFrame
     search_next: pd.DataFrame
     risk: pd.DataFrame
@@ -90,6 +99,25 @@ class Planning:
         ]
         return Layer("Search next", points, PURPLE, "square")
 
+    def _next_squares(self) -> Layer:
+        """At their true size: they lie side by side, where markers would cover each other."""
+        corners = np.array([[-1, -1], [1, -1], [1, 1], [-1, 1], [-1, -1]]) / 2
+        squares = [
+            [np.array([row.downrange_km, row.crossrange_km]) + corners * row.side_m / 1e3]
+            for row in self.search_next.head(_LISTED).itertuples()
+        ]
+        return Layer(
+            "Search next", [Region("Search next", placed(squares, self.track))], PURPLE, bold=True
+        )
+
+    def _search_map(self, finds: Layer) -> go.Figure:
+        left, squares = self.left(), self._next_squares()
+        views = [View("Whole field", [left, squares])]
+        if squares.regions:
+            views.append(View("Next squares", [replace(left, framed=False), squares]))
+        ranks = replace(self.next_blocks(), symbol="")
+        return map_figure(self.track.planet, [self.searched(), finds, ranks], views)
+
     def layers(self) -> list[Layer]:
         """For the exports."""
         return [self.left(), self.next_blocks()] if len(self.search) else []
@@ -111,7 +139,6 @@ class Planning:
         if self.search.empty:
             return Section("Search plan", [])
         facts, best = self.facts["search"], self.search_next.head(_LISTED)
-        layers = [self.left(), self.searched(), finds, self.next_blocks()]
         title = f"{facts['remaining_fraction']:.0%} of the stones sought are still to be found"
         title = title if facts["remaining_fraction"] < 0.995 else "Where the stones sought lie"
         caption = "Searched ground is discounted by the chance that a stone there was seen."
@@ -120,7 +147,7 @@ class Planning:
                 " This map has learned the wind, path and typical drag from the finds "
                 f"({facts['finds_used']} used). The rest of the report has not."
             )
-        blocks = [Block("search", title, caption, map_figure(self.track.planet, layers), wide=True)]
+        blocks = [Block("search", title, caption, self._search_map(finds), wide=True)]
         if len(best):
             table = pd.DataFrame(
                 {
@@ -134,6 +161,24 @@ class Planning:
             caption = f"Each is a square of {side}, with its sides along and across the track."
             blocks.append(Block("next", "Where to go next", caption, table=table, wide=True))
         return Section("Search plan", blocks)
+
+    def radar_block(self) -> Block:
+        first, last = (
+            self.radar.loc[self.radar["time_s"].agg(end)] for end in ("idxmin", "idxmax")
+        )
+        when = (
+            f"{duration_text(first['time_s'])} to {duration_text(last['time_s'])} after the start"
+        )
+        if "time_utc" in self.radar:
+            when = f"{first['time_utc']:%H:%M:%S} to {last['time_utc']:%H:%M:%S} UTC"
+        heights = range_text(
+            *(f"{km:g} km" for km in self.radar["altitude_km"].agg(["min", "max"]))
+        )
+        caption = (
+            f"radar.csv, beside this page, gives the time, place and speed at which each stone of "
+            f"the fall line comes down through {heights}."
+        )
+        return Block("radar", f"Look in weather radar from {when}", caption, wide=True)
 
     def risk_section(self, field: list[Layer]) -> Section:
         facts, blocks = self.facts.get("risk", {}), []

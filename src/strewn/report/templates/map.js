@@ -36,7 +36,7 @@ function labelsThatFit(plot) {
       ? trace.customdata.map((label, i) => {
           const box = { x: trace.x[i] * scale, y: trace.y[i] * scale, width: 7 * label.length + 6 };
           const hits = (other) => Math.abs(other.x - box.x) < Math.max(box.width, other.width) && Math.abs(other.y - box.y) < 16;
-          if (!label || taken.some(hits)) return "";
+          if (!label || taken.some(hits)) return " "; // plotly would not redraw an empty one.
           taken.push(box);
           return label;
         })

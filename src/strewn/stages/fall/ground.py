@@ -58,7 +58,8 @@ def _on_the_grid(zone: Zone, scenario: Fall, surface: Surface, facts: dict) -> Z
 
 
 def planning_of(scenario: Fall, task: Task) -> Planning:
-    tables = (task.read("planning", name) for name in ("search", "search_next", "risk", "shapes"))
+    names = "radar", "search", "search_next", "risk", "shapes"
+    tables = (task.read("planning", name) for name in names)
     return Planning(track_of(scenario), task.facts_of("planning"), *tables)
 
 
