@@ -37,6 +37,15 @@ def test_the_cloud_in_flight_matches_monte_carlo(snapshot):
     assert (np.ptp(now.speed_m_s) < 2) == (snapshot == -1)
 
 
+@pytest.mark.parametrize("seed", [0, 1])
+def test_a_young_cloud_is_as_wide_as_the_error_of_its_breakup_point(seed):
+    errors = {"altitude_sigma_m": 300, "downrange_sigma_m": 500, "ejection": "none"}
+    data = changed(ONE_SIZE, seed=seed, breakups=[ONE_SIZE["breakups"][0] | errors])
+    first = fitted(data).iloc[0]
+    assert first["downrange_spread_km"] == pytest.approx(0.5, rel=0.02)
+    assert first["altitude_spread_km"] == pytest.approx(0.3, rel=0.04)
+
+
 def test_the_fit_answers_to_the_carried_density():
     def flattened(snapshots):
         return snapshots.assign(log_density=snapshots["log_density"] / 2)

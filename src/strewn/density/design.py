@@ -1,6 +1,7 @@
 """Chooses and flies the few fragments from which `continuum` builds the whole cloud."""
 
 from dataclasses import replace
+from statistics import NormalDist
 
 import numpy as np
 import pandas as pd
@@ -26,6 +27,7 @@ from strewn.scenario.draws import even_draws, random_draws
 from strewn.scenario.fall import Fall
 
 _TRACER_PAIRS, _COMPANION_PAIRS = 64, 24
+_COMPANION_ROUNDS = 10
 _SNAPSHOT_TIMES_S = 2 ** np.arange(-1, 14, 2 / 3)  # After the release.
 _SNAPSHOT_STEPS = dormand_prince_54(0.02)
 _POSITION, _VELOCITY = ["x_m", "y_m", "z_m"], ["vx_m_s", "vy_m_s", "vz_m_s"]
@@ -44,19 +46,37 @@ def _probes(names: list[str]) -> pd.DataFrame:
     return pd.DataFrame(np.kron(np.eye(len(names)), [[1], [-1]]), columns=names)
 
 
+def _companions(names: list[str], rng: np.random.Generator) -> pd.DataFrame:
+    """Opposite pairs of draws, with no correlation and even quantiles of each variable.
+
+    So few random draws would miss a spread by a quarter. These give that of a linear response
+    exactly, unless there are more variables than pairs.
+    """
+    if not names:
+        return pd.DataFrame()
+    shares = 0.5 + (np.arange(_COMPANION_PAIRS) + 0.5) / (2 * _COMPANION_PAIRS)
+    sizes = np.array([NormalDist().inv_cdf(share) for share in shares])
+    draws = random_draws(names, _COMPANION_PAIRS, rng).to_numpy()
+    for _ in range(_COMPANION_ROUNDS):
+        even = np.sign(draws) * sizes[np.abs(draws).argsort(0).argsort(0)]
+        left, _, right = np.linalg.svd(even, full_matrices=False)
+        draws = left @ right  # The nearest orthogonal matrix.
+    draws /= np.sqrt((draws**2).mean(0))
+    return pd.DataFrame(np.vstack([draws, -draws]), columns=names)
+
+
 def _draws(scenario: Fall, plan: Allocation, rng: np.random.Generator) -> pd.DataFrame:
     """Every draw that any flight uses, with the role of those flights."""
     wind = wind_variables(scenario)[: 2 * plan.wind_modes]
     nodes = even_draws(node_variables(scenario), plan.nodes, rng)
     nodes = nodes.set_axis(nodes.index + 1).reindex(range(1 + plan.nodes), fill_value=0.0)
     names = node_variables(scenario) + probed_point_variables(scenario) + wind
-    companions = random_draws(names, _COMPANION_PAIRS if names else 0, rng)
     parts = {
         Role.NODE: nodes,
         Role.WIND_GAUGE: nodes.assign(**{wind[0]: 1.0}) if wind and plan.nodes else nodes[:0],
         Role.WIND_PROBE: _probes(wind),
         Role.POINT_PROBE: _probes(probed_point_variables(scenario)),
-        Role.COMPANION: pd.concat([companions, -companions]),
+        Role.COMPANION: _companions(names, rng),
     }
     tables = (
         part.reindex(columns=names, fill_value=0.0).astype(float).assign(role=int(role))
