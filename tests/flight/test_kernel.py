@@ -8,7 +8,7 @@ from strewn.flight.ends import End
 from strewn.flight.integrators import dormand_prince_54
 from strewn.flight.propagate import State
 from strewn.flight.variables import BODY_SHAPE, wind_variables
-from strewn.flight.world import QUICK
+from strewn.flight.world import COUNTED, QUICK
 from strewn.physics.motion import rates
 from strewn.scenario.draws import random_draws
 
@@ -57,8 +57,9 @@ def test_flight_and_density_match_limonta_eqs_24_and_31(mass_kg):
     assert world.track.ranges_km(end.position_m)[0] * 1e3 == pytest.approx(angle * RADIUS, abs=0.02)
     assert (end.time_s[0], end.speed_m_s[0]) == pytest.approx((time_s, speed), rel=1e-5)
     assert end.mass_kg == pytest.approx(mass_kg * (first / area_to_mass) ** 3, rel=1e-5)
-    quick = world.fly(stones(world, [mass_kg]), BODY_SHAPE, QUICK)
-    assert np.linalg.norm(quick.position_m - end.position_m) < 1
+    for method in (QUICK, COUNTED):
+        quick = world.fly(stones(world, [mass_kg]), BODY_SHAPE, method)
+        assert np.linalg.norm(quick.position_m - end.position_m) < 1
     # Eq 31 is for a planar density in (h, ζ, v, γ, A/M). Volume in those is r v times the planar
     # Cartesian one, and the third dimension shrinks as the angular momentum does.
     radius0, momentum = RADIUS + 100e3, np.cross(end.position_m, end.velocity_m_s, axis=0)

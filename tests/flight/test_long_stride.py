@@ -13,11 +13,12 @@ METHOD = long_stride_54(1.0)
 
 
 def step(slope, y, length):
-    slopes = np.zeros((len(METHOD.stages), *np.shape(y)))
-    for stage, weights in enumerate(METHOD.stages):
+    *stages, error_weights = METHOD.weights[..., 0]
+    slopes = np.zeros((len(stages), *np.shape(y)))
+    for stage, weights in enumerate(stages):
         trial = y + length * weights @ slopes
         slopes[stage] = slope(trial)
-    return trial, length * METHOD.error_weights @ slopes
+    return trial, length * error_weights @ slopes
 
 
 def test_measured_orders_on_a_circular_orbit():

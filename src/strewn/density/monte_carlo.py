@@ -13,7 +13,7 @@ from strewn.breakup import asteroid
 from strewn.breakup.ejection import draw_unit_ejections
 from strewn.breakup.variables import all_variables
 from strewn.flight.variables import STONE_SHAPE
-from strewn.flight.world import QUICK, World
+from strewn.flight.world import COUNTED, World
 from strewn.scenario.draws import random_draws
 from strewn.scenario.errors import InputError
 from strewn.scenario.fall import Fall
@@ -64,7 +64,7 @@ def _fly(
     law = asteroid.ejection_law(world.given, index)
     unit = draw_unit_ejections(law, len(mass_kg), rng)
     start = asteroid.release(world, index, source, mass_kg, unit)
-    end = world.fly(start, asteroid.shape_variable(world.given, index), QUICK)
+    end = world.fly(start, asteroid.shape_variable(world.given, index), COUNTED)
     downrange_km, crossrange_km = world.track.ranges_km(end.position_m)
     return {
         "source": index,
@@ -84,7 +84,7 @@ def _at(source: asteroid.Source, rows: np.ndarray) -> asteroid.Source:
 
 def _independent(world: World[Fall], rng: np.random.Generator) -> Iterator[dict]:
     """One fragment from each draw, picked by number among that draw's sources."""
-    sources = asteroid.sources(world, QUICK)
+    sources = asteroid.sources(world, COUNTED)
     counts = np.stack(np.broadcast_arrays(*(np.atleast_1d(source.count) for source in sources)))
     chances = (1 - _EVEN_SHARE) * counts / np.maximum(counts.sum(0), 1e-300)
     chances += _EVEN_SHARE * (counts > 0) / np.maximum((counts > 0).sum(0), 1)

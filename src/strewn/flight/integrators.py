@@ -13,14 +13,15 @@ _FIXED_STEP_EVENT_M = 1e-3  # How closely a fixed-step flight finds its end.
 class Integrator(NamedTuple):
     """A Butcher tableau whose last row is the step itself, so its last stage starts the next."""
 
-    stages: np.ndarray
-    error_weights: np.ndarray
+    # A row for each stage, then one for the error estimate, and perhaps a cruder estimate that
+    # tempers it. The last axis holds the weight of a slope, and of an acceleration in a position.
+    weights: np.ndarray
     error_order: float  # The error estimate goes as the step to this power.
     stiff_limit: float  # The longest stable step, times the braking rate.
     tolerance_m: float
     nodes: np.ndarray  # The share of the step at which each stage stands.
-    coarse_weights: np.ndarray  # A second, cruder estimate that tempers the first. May be empty.
     step_s: float = 0.0  # A fixed step, or zero to adapt it.
+    single: bool = False  # Single precision where it will do, at twice the speed.
 
 
 _DORMAND_PRINCE = (
@@ -82,20 +83,21 @@ _RUNGE_KUTTA = ((), (1 / 2,), (0, 1 / 2), (0, 0, 1), (1 / 6, 1 / 3, 1 / 3, 1 / 6
 
 
 def _method(
-    rows: Any, errors: Any, order: float, stiff_limit: float, tolerance_m: float, coarse: Any = ()
+    rows: Any, errors: list[Any], order: float, stiff_limit: float, tolerance_m: float
 ) -> Integrator:
     stages = np.array([[*row, *[0.0] * (len(rows) - len(row))] for row in rows])
-    errors, coarse = np.array(errors, float), np.array(coarse, float)
-    return Integrator(stages, errors, order, stiff_limit, tolerance_m, stages.sum(1), coarse)
+    once = np.vstack([stages, *errors])
+    weights = np.stack([once, once @ stages], -1)
+    return Integrator(weights, order, stiff_limit, tolerance_m, stages.sum(1))
 
 
 def runge_kutta_4(step_s: float) -> Integrator:
-    return fixed(_method(_RUNGE_KUTTA, np.zeros(5), 4.0, 1.3, 0.0), step_s)
+    return fixed(_method(_RUNGE_KUTTA, [], 4.0, 1.3, 0.0), step_s)
 
 
 def dormand_prince_54(tolerance_m: float) -> Integrator:
     """Dormand and Prince 1980. `tolerance_m` bounds the estimated error of each step."""
-    return _method(_DORMAND_PRINCE, _DORMAND_PRINCE_ERROR, 5.0, 1.6, tolerance_m)
+    return _method(_DORMAND_PRINCE, [_DORMAND_PRINCE_ERROR], 5.0, 1.6, tolerance_m)
 
 
 def long_stride_54(tolerance_m: float) -> Integrator:
@@ -103,25 +105,27 @@ def long_stride_54(tolerance_m: float) -> Integrator:
 
     At terminal speed it is stability, not accuracy, that limits a stone's step.
     """
-    return _method(_LONG_STRIDE, _LONG_STRIDE_ERROR, 5.0, 4.1, tolerance_m)
+    return _method(_LONG_STRIDE, [_LONG_STRIDE_ERROR], 5.0, 4.1, tolerance_m)
 
 
 def dormand_prince_853(tolerance_m: float) -> Integrator:
     """Hairer's DOP853: eighth order, with error estimates of the fifth and third."""
     from scipy.integrate import DOP853
 
-    return _method([*DOP853.A, DOP853.B], DOP853.E5, 8.0, 3.0, tolerance_m, DOP853.E3)
+    return _method([*DOP853.A, DOP853.B], [DOP853.E5, DOP853.E3], 8.0, 3.0, tolerance_m)
 
 
 def fixed(method: Integrator, step_s: float) -> Integrator:
-    return method._replace(step_s=float(step_s), tolerance_m=_FIXED_STEP_EVENT_M)
+    return method._replace(step_s=float(step_s), tolerance_m=_FIXED_STEP_EVENT_M, single=False)
 
 
 def chosen(section: Integration, usual: Integrator) -> Integrator:
     """`usual`, with whatever the scenario asks for instead."""
     if section.integrator == "rk4":
         return runge_kutta_4(section.step_s or _RK4_STEP_S)
-    method = usual._replace(tolerance_m=section.tolerance_m or usual.tolerance_m)
+    method = usual
+    if section.tolerance_m:
+        method = usual._replace(tolerance_m=section.tolerance_m, single=False)
     if section.integrator:
         pair = dormand_prince_54 if section.integrator == "dopri5" else dormand_prince_853
         method = pair(method.tolerance_m)

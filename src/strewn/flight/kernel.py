@@ -1,4 +1,4 @@
-"""The compiled propagator: `WIDTH` flights in lockstep, each with its own step and its own end.
+"""The compiled propagator: a block of flights in lockstep, each with its own step and its own end.
 
 No lane reads another, so a flight's result does not depend on its neighbours. A block runs until
 its slowest lane ends.
@@ -12,34 +12,44 @@ from strewn.flight.compiled import compiled
 from strewn.flight.ends import End
 from strewn.flight.integrators import Integrator
 from strewn.flight.simd import (
-    WIDTH,
     align_stack,
     any_lane,
+    following,
+    if_single,
     load,
     register_lanewise,
     rough_power,
     spread,
     store,
+    width,
 )
 from strewn.physics.lanewise import Lanes, Vector, dot, lanewise, plus
 from strewn.physics.motion import Medium, Rates, Traits, rates
+from strewn.physics.planet import added_excess_m2
 from strewn.physics.terrain import terrain_height_m
 
-# Rows of the state. The first `EQUATIONS` are integrated, and the kernel writes the last three.
-# `CARRIED` is the gain in log density, or a cloud's widening.
+# Rows of the state. The first `EQUATIONS` are integrated, and the kernel writes the next four.
+# `CARRIED` is the gain in log density, or a cloud's widening. `POSITION` is counted from `ORIGIN`,
+# whose `planet.excess_m2` is `EXCESS`, so that single precision still resolves centimetres.
 POSITION, VELOCITY, GROWTH, CARRIED, EQUATIONS = 0, 3, 6, 7, 8
-TIME, END, PEAK_PRESSURE, STEPS, STATE_ROWS = 8, 9, 10, 11, 12
+TIME, END, PEAK_PRESSURE, STEPS, ORIGIN, EXCESS, STATE_ROWS = 8, 9, 10, 11, 12, 15, 16
 # Rows of the limits: one for each event, by its `End`, and then the time.
 EVENTS = int(End.OUT_OF_TIME)
 # Rows of the scratch array.
 _NOW, _TRIAL = 0, EQUATIONS
 _MARGIN, _NEW_MARGIN = 2 * EQUATIONS, 2 * EQUATIONS + EVENTS
 _HARDEST = 2 * EQUATIONS + 2 * EVENTS  # The fastest loss of speed and mass at any stage.
-SLOPES = _HARDEST + 1
+_ORIGIN, _EXCESS, SLOPES = _HARDEST + 1, _HARDEST + 4, _HARDEST + 5
+RATES = EQUATIONS - VELOCITY  # Slopes kept for each stage: those of the rows after the position.
 
 # An error in velocity, or in ln(A/M), moves a landing by about this much time or distance.
 _VELOCITY_LEVER_S, _GROWTH_LEVER_M = 3.0, 3_000.0
 _FAR_S = 1e30
+_DOUBLES = width(np.zeros(0))
+_AIM = 0.07  # The error that a step aims at, in tolerances. Nearer 1, many steps are taken twice.
+# A straight line may end a descent within this share of the last step, if the true path bends
+# away from it by no more than that share of the tolerance.
+_NEAR_SHARE, _BEND_SHARE = 0.2, 0.025
 _CLOSEST_M = 1e-5  # Rounding may keep an event from being found more closely.
 _MOST_LOST = 0.2  # A fixed step may take about this share of the speed or the mass.
 
@@ -83,20 +93,28 @@ def _traits(array: np.ndarray, at: int) -> Traits:
 
 @lanewise
 def _weighted(work: np.ndarray, weights: np.ndarray, count: int, row: int) -> Lanes:
-    """One equation's slopes at the first `count` stages, summed with these weights."""
-    total = weights[0] * load(work, SLOPES + row, 0)
-    for stage in range(1, count):
-        total = total + weights[stage] * load(work, SLOPES + stage * EQUATIONS + row, 0)
+    """One row of slopes at the first `count` stages, summed with the tableau's weights."""
+    total = weights[0, 0] * load(work, SLOPES + row, 0)
+    stage = 1
+    while stage < count:
+        total = total + weights[stage, 0] * load(work, SLOPES + stage * RATES + row, 0)
+        stage = following(stage)
     return total
 
 
 @lanewise
-def _weighted_vector(work: np.ndarray, weights: np.ndarray, count: int, row: int) -> Vector:
-    """The same for three equations at once, which keeps the processor's adders busy."""
-    total = spread(0.0), spread(0.0), spread(0.0)
-    for stage in range(count):
-        total = plus(total, weights[stage], _vector(work, SLOPES + stage * EQUATIONS + row))
-    return total
+def _weighted_twice(
+    work: np.ndarray, weights: np.ndarray, count: int, axis: int
+) -> tuple[Lanes, Lanes]:
+    """One axis's accelerations summed for the velocity, and for the position (Nyström's form)."""
+    slope = load(work, SLOPES + axis, 0)
+    once, twice = weights[0, 0] * slope, weights[0, 1] * slope
+    stage = 1
+    while stage < count:
+        slope = load(work, SLOPES + stage * RATES + axis, 0)
+        once, twice = once + weights[stage, 0] * slope, twice + weights[stage, 1] * slope
+        stage = following(stage)
+    return once, twice
 
 
 @lanewise
@@ -104,30 +122,33 @@ def _stage(
     job: Job, traits: Traits, work: np.ndarray, stage: int, time: Lanes, step: Lanes
 ) -> Rates:
     """Forms a stage's state in the trial rows, and stores its slopes."""
-    weights = job.integrator.stages[stage]
-    for row in (POSITION, VELOCITY):
-        moved = plus(_vector(work, _NOW + row), step, _weighted_vector(work, weights, stage, row))
-        for axis in range(3):
-            store(work, _TRIAL + row + axis, 0, moved[axis])
+    weights, node = job.integrator.weights[stage], job.integrator.nodes[stage]
+    for axis in range(3):
+        once, twice = _weighted_twice(work, weights, stage, axis)
+        first = load(work, _NOW + VELOCITY + axis, 0)
+        moved = load(work, _NOW + POSITION + axis, 0) + step * (node * first + step * twice)
+        store(work, _TRIAL + POSITION + axis, 0, moved)
+        store(work, _TRIAL + VELOCITY + axis, 0, first + step * once)
     for row in range(GROWTH, job.equations):
-        change = step * _weighted(work, weights, stage, row)
+        change = step * _weighted(work, weights, stage, row - VELOCITY)
         store(work, _TRIAL + row, 0, load(work, _NOW + row, 0) + change)
     velocity, growth = _vector(work, _TRIAL + VELOCITY), load(work, _TRIAL + GROWTH, 0)
-    position = _vector(work, _TRIAL + POSITION)
-    if job.rare:
-        then, carried = time + job.integrator.nodes[stage] * step, load(work, _TRIAL + CARRIED, 0)
-        found = rates(job.medium, traits, position, velocity, growth, then, carried, True)
+    origin, offset = _vector(work, _ORIGIN), _vector(work, _TRIAL + POSITION)
+    position = plus(origin, 1.0, offset)
+    excess = if_single(load(work, _EXCESS, 0) + added_excess_m2(job.medium.planet, origin, offset))
+    if job.rare and width(work) == _DOUBLES:
+        then, carried = time + node * step, load(work, _TRIAL + CARRIED, 0)
+        found = rates(job.medium, traits, position, velocity, growth, then, carried, True, excess)
     else:  # A copy without the rarer models keeps more in registers.
-        found = rates(job.medium, traits, position, velocity, growth, time, time, False)
-    slopes = SLOPES + stage * EQUATIONS
+        found = rates(job.medium, traits, position, velocity, growth, time, time, False, excess)
+    slopes = SLOPES + stage * RATES
     for axis in range(3):
-        store(work, slopes + POSITION + axis, 0, velocity[axis])
-        store(work, slopes + VELOCITY + axis, 0, found.acceleration_m_s2[axis])
-    store(work, slopes + GROWTH, 0, found.growth_per_s)
-    store(work, slopes + CARRIED, 0, found.carried_per_s)
+        store(work, slopes + axis, 0, found.acceleration_m_s2[axis])
+    store(work, slopes + GROWTH - VELOCITY, 0, found.growth_per_s)
+    store(work, slopes + CARRIED - VELOCITY, 0, found.carried_per_s)
     if job.integrator.step_s > 0.0:
         losing = abs(found.braking_per_s) + abs(3.0 * found.growth_per_s / growth)
-        so_far = load(work, _HARDEST, 0) if stage > 1 else spread(0.0)
+        so_far = load(work, _HARDEST, 0) if stage > 1 else spread(0.0, work)
         store(work, _HARDEST, 0, np.maximum(losing, so_far))
     return found
 
@@ -135,15 +156,17 @@ def _stage(
 @lanewise
 def _estimate2(job: Job, weights: np.ndarray, work: np.ndarray, step: Lanes) -> Lanes:
     """The square of one estimate of the step's error, in tolerances."""
-    growth = _weighted(work, weights, len(weights), GROWTH) / load(work, _NOW + GROWTH, 0)
+    count = len(weights)
+    growth = _weighted(work, weights, count, GROWTH - VELOCITY) / load(work, _NOW + GROWTH, 0)
     total = _GROWTH_LEVER_M**2 * growth * growth
     if job.medium.spreads:
-        width = _weighted(work, weights, len(weights), CARRIED)
-        width = width / (1.0 + load(work, _NOW + CARRIED, 0))
-        total = total + _GROWTH_LEVER_M**2 * width * width
-    for row, lever in ((POSITION, 1.0), (VELOCITY, _VELOCITY_LEVER_S)):
-        error = _weighted_vector(work, weights, len(weights), row)
-        total = total + lever * lever * dot(error, error)
+        radius = _weighted(work, weights, count, CARRIED - VELOCITY)
+        radius = radius / (1.0 + load(work, _NOW + CARRIED, 0))
+        total = total + _GROWTH_LEVER_M**2 * radius * radius
+    for axis in range(3):
+        once, twice = _weighted_twice(work, weights, count, axis)
+        velocity, position = _VELOCITY_LEVER_S * once, step * twice
+        total = total + velocity * velocity + position * position
     return total * step * step * (1.0 / job.integrator.tolerance_m**2)
 
 
@@ -154,9 +177,9 @@ def _error2(job: Job, work: np.ndarray, step: Lanes) -> Lanes:
     if method.step_s > 0.0:
         lost = step * load(work, _HARDEST, 0) * (1.0 / _MOST_LOST)
         return lost * lost
-    error2 = _estimate2(job, method.error_weights, work, step)
-    if len(method.coarse_weights):
-        coarse2 = _estimate2(job, method.coarse_weights, work, step)
+    error2 = _estimate2(job, method.weights[len(method.nodes)], work, step)
+    if len(method.weights) > len(method.nodes) + 1:
+        coarse2 = _estimate2(job, method.weights[-1], work, step)
         error2 = error2 * error2 / (error2 + 0.01 * coarse2 + 1e-300)
     return error2
 
@@ -182,25 +205,45 @@ def _margin(job: Job, event: int, limit: Lanes, work: np.ndarray, found: Rates) 
 
 
 @lanewise
+def _is_level(job: Job, event: int) -> bool:
+    """True of an event that is a descent to one height."""
+    level_ground = event == End.LANDED.value and job.medium.terrain.row_cells <= 0.0
+    return level_ground or event == End.ALTITUDE.value
+
+
+@lanewise
 def _next_event(
     job: Job, limits: np.ndarray, at: int, work: np.ndarray, found: Rates, step: Lanes
-) -> tuple[Lanes, Lanes]:
-    """The secant method: time from the trial state to the first event, and which that is.
+) -> tuple[Lanes, Lanes, Lanes]:
+    """Time from the trial state to the first event, which that is, and how doubtful, in metres.
 
-    The time is negative where the step has passed the event.
+    The time is negative where the step has passed the event. A descent to a height is found by
+    Newton's method, and all else by the secant.
     """
-    soonest, which = spread(_FAR_S), spread(0.0)
+    velocity, pull = _vector(work, _TRIAL + VELOCITY), found.acceleration_m_s2
+    speed = np.sqrt(dot(velocity, velocity)) + 1.0
+    soonest, which, doubt = spread(_FAR_S, work), spread(0.0, work), spread(_FAR_S, work)
     for index in range(len(job.events)):
         event = job.events[index]
         margin = _margin(job, event, load(limits, event, at), work, found)
         store(work, _NEW_MARGIN + event, 0, margin)
         drop = load(work, _MARGIN + event, 0) - margin
-        started_past = (step <= 0.0) & (margin <= 0.0)
         wait = np.where((drop > 0.0) & (step > 0.0), step * margin / drop, _FAR_S)
-        wait = np.where(started_past, 0.0, wait)
+        off = abs(wait) * speed
+        if _is_level(job, event):
+            sinking = -dot(found.up, velocity)
+            newton = margin / sinking
+            sound = (sinking > 0.0) & (newton > -step)
+            wait = np.where(sound, newton, wait)
+            bend = 0.5 * newton * newton * np.sqrt(dot(pull, pull)) * speed / sinking
+            near = sound & (abs(wait) < _NEAR_SHARE * step)
+            off = np.where(near, bend * (1.0 / _BEND_SHARE), abs(wait) * speed)
+        started_past = (step <= 0.0) & (margin <= 0.0)
+        wait, off = np.where(started_past, 0.0, wait), np.where(started_past, 0.0, off)
         which = np.where(wait < soonest, float(event), which)
+        doubt = np.where(wait < soonest, off, doubt)
         soonest = np.minimum(wait, soonest)
-    return soonest, which
+    return soonest, which, doubt
 
 
 @lanewise
@@ -218,12 +261,14 @@ def _fly_block(
     job: Job, traits: Traits, limits: np.ndarray, state: np.ndarray, at: int, work: np.ndarray
 ) -> None:
     method = job.integrator
-    last, close_m = len(method.error_weights) - 1, max(method.tolerance_m, _CLOSEST_M)
+    last, close_m = len(method.nodes) - 1, max(method.tolerance_m, _CLOSEST_M)
     for row in range(len(work)):
-        store(work, row, 0, load(state, row, at) if row < EQUATIONS else spread(0.0))
+        store(work, row, 0, load(state, row, at) if row < EQUATIONS else spread(0.0, work))
+    for row in range(4):
+        store(work, _ORIGIN + row, 0, load(state, ORIGIN + row, at))
     time, end_time = load(state, TIME, at), load(limits, EVENTS, at)
-    step = steps = peak = overshoot = spread(0.0)
-    end = spread(float(End.OUT_OF_STEPS.value))
+    step = steps = peak = overshoot = spread(0.0, work)
+    end = spread(float(End.OUT_OF_STEPS.value), work)
     flying = step <= 0.0
 
     # The first pass is a step of zero length: it finds the slopes and margins at the start.
@@ -235,18 +280,17 @@ def _fly_block(
                 break
             stage = stage + 1
         error2 = _error2(job, work, step)
-        wait, event = _next_event(job, limits, at, work, found, step)
-        velocity = _vector(work, _TRIAL + VELOCITY)
-        speed = np.sqrt(dot(velocity, velocity)) + 1.0
+        wait, event, doubt_m = _next_event(job, limits, at, work, found, step)
 
         # Close to an event, the rest of the way is a straight line.
         accurate = error2 <= 1.0
-        arrived = (abs(wait) * speed <= close_m) & (wait <= end_time - time - step)
+        arrived = (doubt_m <= close_m) & (wait <= end_time - time - step)
         accepted = flying & accurate & (arrived | (wait > 0.0))
         share = np.where(accepted, 1.0, 0.0)
         for row in range(job.equations):
             _keep(work, share, _TRIAL + row, _NOW + row)
-            _keep(work, share, SLOPES + last * EQUATIONS + row, SLOPES + row)
+        for row in range(job.equations - VELOCITY):
+            _keep(work, share, SLOPES + last * RATES + row, SLOPES + row)
         for index in range(len(job.events)):
             _keep(work, share, _NEW_MARGIN + job.events[index], _MARGIN + job.events[index])
         expired = step >= end_time - time
@@ -265,10 +309,15 @@ def _fly_block(
             safe = np.maximum(0.8 * _MOST_LOST / load(work, _HARDEST, 0), 0.1 * step)
             wanted = np.minimum(safe, method.step_s)
         elif attempt:
-            factor = 0.85 * rough_power(np.minimum(error2, 1e12), -0.5 / method.error_order)
+            excess2 = np.minimum(error2 * _AIM**-2, 1e14)
+            factor = rough_power(excess2, -0.5 / method.error_order)
             wanted = step * np.minimum(np.maximum(factor, 0.1), 5.0)
         else:
-            wanted = np.minimum(0.2 / (found.braking_per_s + 1e-3), 3_000.0 / speed)
+            velocity = _vector(work, _TRIAL + VELOCITY)
+            wanted = np.minimum(
+                0.3 / (found.braking_per_s + 1e-3),
+                8_000.0 / (np.sqrt(dot(velocity, velocity)) + 1.0),
+            )
         stable = np.minimum(wanted, method.stiff_limit / (found.braking_per_s + 1e-30))
         aimed = np.where(
             accepted, np.minimum(wait, stable), np.where(accurate, step + wait, wanted)
@@ -276,7 +325,8 @@ def _fly_block(
         step = np.where(flying, np.minimum(aimed, end_time - time), 0.0)
 
     for row in range(job.equations):
-        final = load(work, _NOW + row, 0) + overshoot * load(work, SLOPES + row, 0)
+        slope = load(work, _NOW + VELOCITY + row if row < VELOCITY else SLOPES + row - VELOCITY, 0)
+        final = load(work, _NOW + row, 0) + overshoot * slope
         store(state, row, at, final)
     store(state, TIME, at, time + overshoot)
     store(state, END, at, end)
@@ -292,6 +342,6 @@ def fly_blocks(
     job: Job, traits: np.ndarray, limits: np.ndarray, state: np.ndarray, work: np.ndarray
 ) -> None:
     """Flies every column of `state` to its end, in place. Columns come in whole blocks."""
-    align_stack(WIDTH)
-    for at in range(0, state.shape[1], WIDTH):
+    align_stack(work)
+    for at in range(0, state.shape[1], width(work)):
         _fly_block(job, _traits(traits, at), limits, state, at, work)

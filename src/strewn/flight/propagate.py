@@ -6,16 +6,15 @@ from typing import Any, Self
 
 import numpy as np
 
-from strewn.flight import kernel
+from strewn.flight import blocks, kernel
 from strewn.flight.ends import End
 from strewn.flight.integrators import Integrator, dormand_prince_54
-from strewn.flight.simd import WIDTH
 from strewn.physics.air import NO_WIND_ERRORS
 from strewn.physics.drag import CONSTANT_CURVE
 from strewn.physics.globe import Globes
 from strewn.physics.lanewise import Lanes
 from strewn.physics.motion import Medium, Traits
-from strewn.physics.planet import SPHERE
+from strewn.physics.planet import SPHERE, excess_m2
 from strewn.physics.terrain import LEVEL
 
 MAX_STEPS = 2_000_000
@@ -85,56 +84,10 @@ def _event_limits(limits: Limits, mass_kg: Lanes) -> dict[End, Lanes]:
     return {event: limit for event, limit in every.items() if limit is not None}
 
 
-def _like_with_like(drag_area_m2_kg: Lanes) -> Any:
-    """An order in which neighbours take about as many steps, so that no block waits for one."""
-    if np.size(drag_area_m2_kg) <= WIDTH or (np.diff(drag_area_m2_kg) <= 0).all():
-        return slice(None)
-    return np.argsort(-drag_area_m2_kg)
-
-
-def _rows(values: dict[int, Lanes], rows: int, count: int, order: Any) -> np.ndarray:
-    """The kernel's layout: a row per quantity, padded to whole blocks with the last flight."""
-    array = np.empty((rows, -(-count // WIDTH) * WIDTH))
-    for row, value in values.items():
-        array[row, :count] = value[order] if np.size(value) > 1 else value
-        array[row, count:] = array[row, count - 1 : count]
-    return array
-
-
-def _aligned_scratch(rows: int) -> np.ndarray:
-    """A vector load that straddles two cache lines takes twice as long."""
-    spare = np.empty(rows * WIDTH + 8)
-    skip = -spare.ctypes.data % 64 // 8
-    return spare[skip : skip + rows * WIDTH].reshape(rows, WIDTH)
-
-
-def _fly_by_windows(
-    job: kernel.Job,
-    traits: np.ndarray,
-    limits: np.ndarray,
-    state: np.ndarray,
-    work: np.ndarray,
-    globes: Globes,
-) -> None:
-    """As `kernel.fly_blocks`, with a halt wherever the air's next window of time begins."""
-    state[kernel.PEAK_PRESSURE] = state[kernel.STEPS] = 0.0
-    flying = np.ones(state.shape[1], bool)
-    while flying.any():
-        globe = globes(np.nan_to_num(state[kernel.TIME, flying]).min())
-        now = np.flatnonzero(flying & ~(state[kernel.TIME] >= globe.end_s))
-        now = np.pad(now, (0, -len(now) % WIDTH), "edge")
-        part, stops = state.take(now, 1), limits.take(now, 1)
-        halts = stops[kernel.EVENTS] > globe.end_s
-        stops[kernel.EVENTS, halts] = globe.end_s
-        within = job._replace(medium=job.medium._replace(globe=globe))
-        kernel.fly_blocks(within, traits.take(now, 1), stops, part, work)
-        peak = kernel.PEAK_PRESSURE
-        part[peak] = np.maximum(part[peak], state[peak, now])
-        part[kernel.STEPS] += state[kernel.STEPS, now]
-        halts &= part[kernel.END] == End.OUT_OF_TIME
-        spent = halts & (part[kernel.STEPS] >= job.max_steps)
-        part[kernel.TIME, halts], part[kernel.END, spent] = globe.end_s, End.OUT_OF_STEPS
-        state[:, now], flying[now] = part, halts & ~spent
+def _log_last_drag_area(traits: Traits, start: State) -> Lanes:
+    """Ablation leaves a body that slows to rest with e^(σv²/6) times its first drag area."""
+    speed2 = np.einsum("i...,i...", start.velocity_m_s, start.velocity_m_s)
+    return np.log(traits.drag_area_m2_kg + 1e-30) + traits.ablation_s2_m2 / 6 * speed2
 
 
 def propagate(
@@ -151,46 +104,41 @@ def propagate(
     events = _event_limits(limits, start.mass_kg)
     stops: dict[int, Lanes] = {int(event): limit for event, limit in events.items()}
     stops[kernel.EVENTS] = limits.end_time_s
-    first = dict(enumerate([*start.position_m, *start.velocity_m_s, 1.0, 0.0, start.time_s]))
-    (count,) = np.broadcast_shapes(*map(np.shape, (*first.values(), *stops.values(), *traits)))
-    order = _like_with_like(traits.drag_area_m2_kg)
-    state = _rows(first, kernel.STATE_ROWS, count, order)
+    first: dict[int, Lanes] = dict(enumerate([0.0, 0.0, 0.0, *start.velocity_m_s, 1.0, 0.0]))
+    first[kernel.TIME] = start.time_s
+    first |= dict(enumerate(start.position_m, kernel.ORIGIN))
+    first[kernel.EXCESS] = excess_m2(medium.planet, start.position_m)
     equations = kernel.EQUATIONS if carry_density or medium.spreads else kernel.CARRIED
     watched = np.array(list(events), np.int64)
     usual = medium.is_usual and not globes
     read = traits[: -len(Traits._field_defaults)] if usual else traits
-    arguments = (
+    state = blocks.fly(
         kernel.Job(medium, integrator, watched, equations, max_steps or MAX_STEPS, not usual),
-        _rows(dict(enumerate(read)), len(read), count, order),
-        _rows(stops, kernel.EVENTS + 1, count, order),
-        state,
-        _aligned_scratch(kernel.SLOPES + len(integrator.stages) * kernel.EQUATIONS),
+        blocks.Flights(dict(enumerate(read)), stops, first),
+        _log_last_drag_area(traits, start),
+        globes,
     )
-    if globes:
-        _fly_by_windows(*arguments, globes)
-    else:
-        kernel.fly_blocks(*arguments)
-    state = state[:, :count]
-    if not isinstance(order, slice):
-        state = state.take(np.argsort(order), 1)
+    nothing = np.zeros(state.shape[1])
     growth = state[kernel.GROWTH]
     return Arrival(
         time_s=state[kernel.TIME],
-        position_m=state[kernel.POSITION : kernel.VELOCITY],
+        position_m=start.position_m + state[kernel.POSITION : kernel.VELOCITY],
         velocity_m_s=state[kernel.VELOCITY : kernel.GROWTH],
         mass_kg=start.mass_kg / (growth * growth * growth),
         end=state[kernel.END].astype(np.int8),
-        log_density_gain=np.zeros(count) if medium.spreads else state[kernel.CARRIED],
+        log_density_gain=nothing if medium.spreads else state[kernel.CARRIED],
         peak_pressure_pa=state[kernel.PEAK_PRESSURE],
         steps=state[kernel.STEPS],
-        widening=state[kernel.CARRIED] if medium.spreads else np.zeros(count),
+        widening=state[kernel.CARRIED] if medium.spreads else nothing,
     )
 
 
 @cache
-def load_kernel() -> None:
+def load_kernel(single: bool = False) -> None:
     """Compiles the kernel, or loads it from the cache, by flying no bodies."""
     medium = Medium(SPHERE, np.zeros(4), False, False, NO_WIND_ERRORS, CONSTANT_CURVE, False, LEVEL)
     nobody = State(0.0, np.zeros((3, 0)), np.zeros((3, 0)), 1.0)
     traits = Traits._make(np.zeros(len(Traits._fields)))
-    propagate(medium, traits, nobody, Limits(0.0, 0.0), dormand_prince_54(1.0))
+    propagate(
+        medium, traits, nobody, Limits(0.0, 0.0), dormand_prince_54(1.0)._replace(single=single)
+    )

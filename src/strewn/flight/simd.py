@@ -1,12 +1,11 @@
-"""Teaches numba a type that holds one number for each of `WIDTH` flights.
+"""Teaches numba a type that holds one number for each of several flights: 16 doubles or 32 singles.
 
 Its arithmetic becomes LLVM vector instructions directly, so nothing depends on a loop being
 vectorised, and LLVM fits them to whatever registers the processor has. It supports + − × ÷,
 comparisons, & | ~, `abs`, NumPy's `sqrt`, `exp`, `log`, `floor`, `minimum`, `maximum` and `where`,
-and `lanewise.four_from`. A float mixes with it freely.
+and `lanewise.four_from`. A float mixes with it freely, and takes its precision.
 """
 
-import math
 import operator
 from collections.abc import Callable
 from typing import Any
@@ -17,66 +16,72 @@ from numba import types
 from numba.core import cgutils
 from numba.extending import lower_builtin, models, register_jitable, register_model, type_callable
 
+from strewn.flight import vector_math
 from strewn.flight.compiled import OPTIONS
+from strewn.flight.vector_math import INDEX, VECTOR_BYTES, Format
 from strewn.physics.lanewise import MARKED, Lanes, four_from
 
-# Several registers' worth, so that the processor has other work while it waits for a square root.
-WIDTH = 16
-
-_DOUBLE, _INDEX = ir.DoubleType(), ir.IntType(32)
-_DOUBLES, _BITS = ir.VectorType(_DOUBLE, WIDTH), ir.VectorType(ir.IntType(64), WIDTH)
-_FUSED = ("contract",)
+_FORMATS = {types.float64: vector_math.DOUBLE, types.float32: vector_math.SINGLE}
 
 
-class _LanesType(types.Type):
+class _VectorType(types.Type):
+    def __init__(self, dtype: Any) -> None:
+        self.dtype, self.format = dtype, _FORMATS[dtype]
+        super().__init__(f"{type(self).__name__}({dtype})")
+
+
+class _LanesType(_VectorType):
     pass
 
 
-class _MaskType(types.Type):
+class _MaskType(_VectorType):
     pass
 
 
-_LANES, _MASK = _LanesType("lanes"), _MaskType("mask")
-register_model(_LanesType)(lambda manager, kind: models.PrimitiveModel(manager, kind, _DOUBLES))
+register_model(_LanesType)(
+    lambda manager, kind: models.PrimitiveModel(manager, kind, kind.format.vector())
+)
 register_model(_MaskType)(
-    lambda manager, kind: models.PrimitiveModel(manager, kind, ir.VectorType(ir.IntType(1), WIDTH))
+    lambda manager, kind: models.PrimitiveModel(manager, kind, kind.format.vector(ir.IntType(1)))
 )
 _KINDS = {"v": _LanesType, "m": _MaskType, "s": types.Number, "i": types.Integer, "a": types.Array}
 
 
-def _shuffle(builder: Any, a: Any, b: Any, order: list[int]) -> Any:
-    return builder.shuffle_vector(a, b, ir.Constant(ir.VectorType(_INDEX, len(order)), order))
+def _dtype(kinds: Any) -> Any:
+    """The precision of a call: that of its vectors, or else of its array."""
+    vectors: list[Any] = [kind for kind in kinds if isinstance(kind, _VectorType)]
+    arrays = [kind for kind in kinds if isinstance(kind, types.Array)]
+    return next((kind.dtype for kind in vectors + arrays), None)
 
 
-def _define(function: Any, forms: str, result: Any, emit: Callable[..., Any]) -> None:
+def _define(
+    function: Any, forms: str, result: Callable[..., Any], emit: Callable[..., Any]
+) -> None:
     """Gives `function` a meaning for each form, a word with one letter per argument.
 
     v: lanes, m: mask, s: a number spread to all lanes, i: an index, a: a contiguous array.
+    `result` makes the type of the result from the precision.
     """
     signatures = {form: tuple(_KINDS[letter] for letter in form) for form in forms.split()}
 
-    def typer(a: Any, b: Any = None, c: Any = None, d: Any = None) -> Any:
-        given = [kind for kind in (a, b, c, d) if kind is not None]
-        for kinds in signatures.values():
-            if len(kinds) == len(given) and all(map(isinstance, given, kinds)):
-                return result
+    def typer(*given: Any) -> Any:
+        if any(all(map(isinstance, given, kinds)) for kinds in signatures.values()):
+            return result(_dtype(given))
         return None
 
     def lowering(form: str) -> Callable[..., Any]:
         def lower(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-            values = []
+            values, dtype = [], _dtype(signature.args)
             for letter, kind, value in zip(form, signature.args, arguments, strict=True):
                 if letter == "s":
-                    number = context.cast(builder, value, kind, types.float64)
-                    first = builder.insert_element(_DOUBLES(None), number, _INDEX(0))
-                    value = _shuffle(builder, first, first, [0] * WIDTH)
+                    value = _spread(builder, context.cast(builder, value, kind, dtype), dtype)
                 elif letter == "i":
                     value = context.cast(builder, value, kind, types.intp)
                 elif letter == "a":
                     value = context.make_array(kind)(context, builder, value)
                 values.append(value)
             emitted = emit(builder, *values)
-            return context.get_dummy_value() if result == types.none else emitted
+            return context.get_dummy_value() if signature.return_type == types.none else emitted
 
         return lower
 
@@ -92,128 +97,69 @@ def _define(function: Any, forms: str, result: Any, emit: Callable[..., Any]) ->
         lower_builtin(function, *kinds)(lowering(form))
 
 
-def _every(value: float) -> Any:
-    return ir.Constant(_DOUBLES, [value] * WIDTH)
+def _spread(builder: Any, number: Any, dtype: Any) -> Any:
+    form = _FORMATS[dtype]
+    first = builder.insert_element(form.vector()(None), number, INDEX(0))
+    return vector_math.shuffle(builder, first, first, [0] * form.width)
 
 
-def _llvm(name: str) -> Callable[..., Any]:
-    def emit(builder: Any, x: Any) -> Any:
-        kind = ir.FunctionType(_DOUBLES, [_DOUBLES])
-        function = cgutils.get_or_insert_function(builder.module, kind, f"llvm.{name}.v{WIDTH}f64")
-        return builder.call(function, [x])
-
-    return emit
-
-
-def _arithmetic(name: str) -> Callable[..., Any]:
-    return lambda builder, a, b: getattr(builder, name)(a, b, flags=_FUSED)
-
-
-def _comparison(symbol: str) -> Callable[..., Any]:
-    return lambda builder, a, b: builder.fcmp_ordered(symbol, a, b)
-
-
-def _extreme(symbol: str) -> Callable[..., Any]:
-    """Minimum or maximum. A NaN in the first gives the second, which keeps indices safe."""
-    return lambda builder, a, b: builder.select(builder.fcmp_ordered(symbol, a, b), a, b)
-
-
-def _exp(builder: Any, x: Any) -> Any:
-    """2^n × a Taylor polynomial of the remainder, good to 1e-11."""
-    add, multiply = _arithmetic("fadd"), _arithmetic("fmul")
-    x = _extreme("<")(builder, _extreme(">")(builder, x, _every(-300.0)), _every(300.0))
-    rounder = 1.5 * 2.0**52 + 1023  # Leaves the biased exponent n + 1023 in the lowest bits.
-    biased = add(builder, multiply(builder, x, _every(1 / math.log(2))), _every(rounder))
-    whole = builder.fsub(biased, _every(rounder))
-    rest = add(builder, multiply(builder, whole, _every(-math.log(2))), x)
-    terms = [_every(1 / math.factorial(power)) for power in range(10)]
-    while len(terms) > 1:  # Estrin's scheme, for a short chain of dependent instructions.
-        pairs = zip(terms[::2], terms[1::2], strict=False)
-        summed = [add(builder, multiply(builder, high, rest), low) for low, high in pairs]
-        terms, rest = summed + terms[2 * len(summed) :], builder.fmul(rest, rest)
-    exponent = builder.shl(builder.bitcast(biased, _BITS), ir.Constant(_BITS, [52] * WIDTH))
-    return builder.fmul(terms[0], builder.bitcast(exponent, _DOUBLES))
-
-
-def _log(builder: Any, x: Any) -> Any:
-    """For positive x: its exponent, and the series of atanh for its mantissa. Good to 1e-11."""
-    add, multiply = _arithmetic("fadd"), _arithmetic("fmul")
-    shift = ir.Constant(_BITS, [52] * WIDTH)
-    biased = builder.lshr(builder.bitcast(builder.fmul(x, _every(math.sqrt(2))), _BITS), shift)
-    mantissa = builder.fdiv(x, builder.bitcast(builder.shl(biased, shift), _DOUBLES))
-    t = builder.fdiv(add(builder, mantissa, _every(-1.0)), add(builder, mantissa, _every(1.0)))
-    series, t2 = _every(0.0), builder.fmul(t, t)
-    for power in range(13, 0, -2):
-        series = add(builder, multiply(builder, series, t2), _every(2 / power))
-    whole = builder.sitofp(builder.trunc(biased, ir.VectorType(_INDEX, WIDTH)), _DOUBLES)
-    twos = multiply(builder, add(builder, whole, _every(-1023.0)), _every(math.log(2)))
-    return add(builder, multiply(builder, series, t), twos)
-
-
-def _rough_power(builder: Any, x: Any, power: Any) -> Any:
-    """The upper bits of a double are nearly its logarithm, so scaling them takes a power."""
-    halves = ir.VectorType(_INDEX, WIDTH)
-    shift, one = ir.Constant(_BITS, [32] * WIDTH), _every(1023.0 * 2**20)
-    upper = builder.trunc(builder.lshr(builder.bitcast(x, _BITS), shift), halves)
-    scaled = builder.fadd(
-        builder.fmul(builder.fsub(builder.sitofp(upper, _DOUBLES), one), power), one
-    )
-    bits = builder.shl(builder.zext(builder.fptosi(scaled, halves), _BITS), shift)
-    return builder.bitcast(bits, _DOUBLES)
-
-
-def _four_from(builder: Any, table: Any, index: Any) -> Any:
-    """Loads four doubles for each lane, and transposes them into four sets of lanes."""
-    indices = builder.fptosi(index, ir.VectorType(_INDEX, WIDTH))
-    four = ir.VectorType(_DOUBLE, 4)
-    parts = []
-    for lane in range(WIDTH):
-        address = builder.gep(table.data, [builder.extract_element(indices, _INDEX(lane))])
-        parts.append(builder.load(builder.bitcast(address, four.as_pointer()), align=8))
-    columns = []
-    for column in range(4):
-        pairs = zip(parts[::2], parts[1::2], strict=True)
-        pieces = [_shuffle(builder, a, b, [column, column + 4]) for a, b in pairs]
-        while len(pieces) > 1:
-            order = list(range(2 * pieces[0].type.count))
-            pairs = zip(pieces[::2], pieces[1::2], strict=True)
-            pieces = [_shuffle(builder, a, b, order) for a, b in pairs]
-        columns += pieces
-    return cgutils.pack_array(builder, columns)
+def _format_of(array: Any) -> Format:
+    return next(form for form in _FORMATS.values() if form.number == array.data.type.pointee)
 
 
 def _address(builder: Any, array: Any, row: Any, column: Any) -> Any:
     index = builder.add(builder.mul(row, builder.extract_value(array.shape, 1)), column)
-    return builder.bitcast(builder.gep(array.data, [index]), _DOUBLES.as_pointer())
+    vector = _format_of(array).vector()
+    return builder.bitcast(builder.gep(array.data, [index]), vector.as_pointer())
 
 
 def _align(builder: Any, _: Any) -> None:
     """An aligned slot, which an empty instruction keeps from being optimised away."""
-    slot = cgutils.alloca_once(builder, _DOUBLE)
+    slot = cgutils.alloca_once(builder, INDEX)
     slot.align = 64
     builder.asm(ir.FunctionType(ir.VoidType(), [slot.type]), "", "r", [slot], side_effect=True)
 
 
+def _following(builder: Any, index: Any) -> Any:
+    hidden = builder.asm(ir.FunctionType(index.type, [index.type]), "", "=r,0", [index], False)
+    return builder.add(hidden, index.type(1))
+
+
 def _any(builder: Any, mask: Any) -> Any:
-    bits = ir.IntType(WIDTH)
+    bits = ir.IntType(mask.type.count)
     return builder.icmp_unsigned("!=", builder.bitcast(mask, bits), bits(0))
 
 
+def width(array: np.ndarray) -> int:
+    """How many of this array's numbers make one set of lanes."""
+    return VECTOR_BYTES // array.itemsize
+
+
 def load(array: np.ndarray, row: int, column: int) -> Lanes:
-    """`WIDTH` neighbours in a row of a C-ordered array."""
-    return array[row, column : column + WIDTH].copy()
+    """One set of neighbours in a row of a C-ordered array."""
+    return array[row, column : column + width(array)].copy()
 
 
 def store(array: np.ndarray, row: int, column: int, value: Lanes) -> None:
-    array[row, column : column + WIDTH] = value
+    array[row, column : column + width(array)] = value
 
 
-def align_stack(_: int) -> None:
+def align_stack(_: np.ndarray) -> None:
     """Keeps registers that are spilled to the stack from straddling two cache lines."""
 
 
-def spread(value: float) -> Lanes:
-    return np.full(WIDTH, value)
+def spread(value: float, like: np.ndarray) -> Lanes:
+    return np.full(width(like), value, like.dtype)
+
+
+def if_single(value: Lanes) -> Lanes:
+    """None in double precision, so that the compiler drops the work behind the value."""
+    return value if value.itemsize < 8 else None
+
+
+def following(index: int) -> int:
+    """One more. A loop that counts by this is not unrolled, which would only crowd the cache."""
+    return index + 1
 
 
 def any_lane(mask: Lanes) -> bool:
@@ -232,37 +178,45 @@ for _function, _name in (
     (operator.mul, "fmul"),
     (operator.truediv, "fdiv"),
 ):
-    _define(_function, _MIXED, _LANES, _arithmetic(_name))
+    _define(_function, _MIXED, _LanesType, vector_math.arithmetic(_name))
 for _function, _name in (
     (operator.lt, "<"),
     (operator.le, "<="),
     (operator.gt, ">"),
     (operator.ge, ">="),
 ):
-    _define(_function, _MIXED, _MASK, _comparison(_name))
-_define(operator.neg, "v", _LANES, lambda builder, a: builder.fneg(a))
-_define(operator.and_, "mm", _MASK, lambda builder, a, b: builder.and_(a, b))
-_define(operator.or_, "mm", _MASK, lambda builder, a, b: builder.or_(a, b))
-_define(operator.invert, "m", _MASK, lambda builder, a: builder.not_(a))
-_define(abs, "v", _LANES, _llvm("fabs"))
-_define(np.sqrt, "v", _LANES, _llvm("sqrt"))
-_define(np.floor, "v", _LANES, _llvm("floor"))
-_define(np.exp, "v", _LANES, _exp)
-_define(np.log, "v", _LANES, _log)
-_define(np.minimum, _MIXED, _LANES, _extreme("<"))
-_define(np.maximum, _MIXED, _LANES, _extreme(">"))
-_define(np.where, "mvv mvs msv mss", _LANES, lambda builder, *values: builder.select(*values))
-_define(four_from, "av", types.UniTuple(_LANES, 4), _four_from)
-_define(rough_power, "vs", _LANES, _rough_power)
-_define(spread, "s", _LANES, lambda builder, value: value)
-_define(align_stack, "i", types.none, _align)
-_define(any_lane, "m", types.boolean, _any)
-_define(load, "aii", _LANES, lambda builder, *at: builder.load(_address(builder, *at), align=8))
+    _define(_function, _MIXED, _MaskType, vector_math.comparison(_name))
+_define(operator.neg, "v", _LanesType, lambda builder, a: builder.fneg(a))
+_define(operator.and_, "mm", _MaskType, lambda builder, a, b: builder.and_(a, b))
+_define(operator.or_, "mm", _MaskType, lambda builder, a, b: builder.or_(a, b))
+_define(operator.invert, "m", _MaskType, lambda builder, a: builder.not_(a))
+_define(abs, "v", _LanesType, vector_math.intrinsic("fabs"))
+_define(np.sqrt, "v", _LanesType, vector_math.intrinsic("sqrt"))
+_define(np.floor, "v", _LanesType, vector_math.intrinsic("floor"))
+_define(np.exp, "v", _LanesType, vector_math.exp)
+_define(np.log, "v", _LanesType, vector_math.log)
+_define(np.minimum, _MIXED, _LanesType, vector_math.extreme("<"))
+_define(np.maximum, _MIXED, _LanesType, vector_math.extreme(">"))
+_define(np.where, "mvv mvs msv mss", _LanesType, lambda builder, *values: builder.select(*values))
+_define(four_from, "av", lambda dtype: types.UniTuple(_LanesType(dtype), 4), vector_math.four_from)
+_define(rough_power, "vs", _LanesType, vector_math.rough_power)
+_define(spread, "sa", _LanesType, lambda builder, value, _: value)
+_define(width, "a", lambda _: types.int32, lambda _, array: INDEX(_format_of(array).width))
+_define(
+    if_single,
+    "v",
+    lambda dtype: _LanesType(dtype) if dtype == types.float32 else types.none,
+    lambda _, value: value,
+)
+_define(following, "i", lambda _: types.intp, _following)
+_define(align_stack, "a", lambda _: types.none, _align)
+_define(any_lane, "m", lambda _: types.boolean, _any)
+_define(load, "aii", _LanesType, lambda builder, *at: builder.load(_address(builder, *at), align=4))
 _define(
     store,
     "aiiv",
-    types.none,
-    lambda builder, *args: builder.store(args[3], _address(builder, *args[:3]), align=8),
+    lambda _: types.none,
+    lambda builder, *args: builder.store(args[3], _address(builder, *args[:3]), align=4),
 )
 
 

@@ -28,9 +28,10 @@ from strewn.scenario.quantities import nominal
 
 _S = TypeVar("_S", bound=Flown)
 
-# Flights that are differenced or quoted need centimetres; those only counted in cells, a metre.
-PRECISE = dormand_prince_54(0.002)
-QUICK = long_stride_54(3.0)
+# Flights that are differenced or quoted need centimetres; those only counted in cells, metres.
+PRECISE = dormand_prince_54(0.01)
+QUICK = long_stride_54(12.0)
+COUNTED = QUICK._replace(single=True)
 
 _ESCAPE_KM = 4_000.0  # Twice the highest start of a fall.
 _VACUUM_LOG_DENSITY = -300.0

@@ -31,8 +31,8 @@ def four_from(table: np.ndarray, index: Lanes) -> tuple[Lanes, Lanes, Lanes, Lan
 @lanewise
 def cell_of(position: Lanes, cells: float) -> tuple[Lanes, Lanes]:
     """The cell of a table that holds `position`, and the share across it. Ends are held."""
-    inside = np.minimum(np.maximum(position, 0.0), cells - 1e-9)
-    cell = np.floor(inside)
+    inside = np.minimum(np.maximum(position, 0.0), cells)
+    cell = np.minimum(np.floor(inside), cells - 1.0)
     return cell, inside - cell
 
 

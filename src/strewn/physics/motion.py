@@ -109,6 +109,7 @@ def rates(
     time_s: Lanes = 0.0,
     widening: Lanes = 0.0,
     rare: bool = True,
+    excess_m2: Lanes = None,
 ) -> Rates:
     """Limonta et al. 2021, eqs 28 and 31, in ECEF and with wind and a Mach-dependent drag.
 
@@ -116,7 +117,7 @@ def rates(
     A cloud keeps that mass, but its radius is the first times 1 + `widening`.
     Where `medium.is_usual`, `rare=False` lets the compiler leave the other models out.
     """
-    height, up = height_and_up(medium.planet, position_m)
+    height, up = height_and_up(medium.planet, position_m, excess_m2)
     level = height - traits.sea_level_m
     log_density = traits.log_density_offset - traits.log_density_slope_per_m * level
     air_velocity = velocity_m_s

@@ -1,10 +1,10 @@
 """A planet's shape, spin and gravity, in the frame that turns with it (ECEF)."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from strewn.physics.lanewise import Lanes, Vector, dot, lanewise
+from strewn.physics.lanewise import Lanes, Vector, dot, lanewise, plus
 
 EARTH_GM_M3_S2 = 3.986004418e14
 EARTH_J2 = 1.08262668e-3
@@ -23,22 +23,43 @@ SPHERE = Planet(EARTH_GM_M3_S2, 6_371_000.0, 0.0, 0.0, 0.0)
 
 
 @lanewise
-def height_and_up(planet: Planet, position_m: Vector) -> tuple[Lanes, Vector]:
+def added_excess_m2(planet: Planet, origin_m: Vector, offset_m: Vector) -> Lanes:
+    """By how much `excess_m2` grows from the origin over this offset."""
+    x, y, z = plus(offset_m, 2.0, origin_m)
+    return dot(offset_m, (x, y, z * (1.0 / (1.0 - planet.flattening) ** 2)))
+
+
+def excess_m2(planet: Planet, position_m: Any) -> Lanes:
+    """x² + y² + (z / (1 − f))² − R², which is zero on the ellipsoid."""
+    x, y, z = position_m
+    return x * x + y * y + z * z * (1.0 / (1.0 - planet.flattening) ** 2) - planet.radius_m**2
+
+
+@lanewise
+def _above_m(planet: Planet, scaled_m: Lanes, excess: Lanes) -> Lanes:
+    if excess is None:
+        return scaled_m - planet.radius_m
+    return excess / (scaled_m + planet.radius_m)
+
+
+@lanewise
+def height_and_up(planet: Planet, position_m: Vector, excess: Lanes = None) -> tuple[Lanes, Vector]:
     """Height above the ellipsoid and the unit normal, with no trigonometry.
 
     The ellipsoid is a level set of `scaled`; the height is the distance to it along the gradient.
     On Earth that is good to 1 cm at 100 km and 15 cm at 400 km, and it is exact on a sphere.
+    Given the position's `excess_m2`, the height does not suffer from the position's rounding.
     """
     x, y, z = position_m
     if planet.flattening == 0.0:
         radius = np.sqrt(dot(position_m, position_m))
         inverse = 1.0 / radius
-        return radius - planet.radius_m, (x * inverse, y * inverse, z * inverse)
+        return _above_m(planet, radius, excess), (x * inverse, y * inverse, z * inverse)
     stretched_z = z * (1.0 / (1.0 - planet.flattening) ** 2)
     axial2 = x * x + y * y
     scaled = np.sqrt(axial2 + z * stretched_z)
     inverse = 1.0 / np.sqrt(axial2 + stretched_z * stretched_z)
-    height = (scaled - planet.radius_m) * scaled * inverse
+    height = _above_m(planet, scaled, excess) * scaled * inverse
     return height, (x * inverse, y * inverse, stretched_z * inverse)
 
 

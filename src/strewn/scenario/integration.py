@@ -16,7 +16,7 @@ class Integration(Section):
     """A fixed step, shortened only at events and under hard braking. Default: 1 for `rk4`; the
     others adapt."""
     tolerance_m: Annotated[Number, Within(1e-8, 100, exact=True)] = None
-    """The most that an adaptive step may err. Default: 0.002 to 0.4 for a fall, by what the
+    """The most that an adaptive step may err. Default: 0.01 to 12 for a fall, by what the
     flight is for, and 1e-4 for a trajectory."""
 
     @model_validator(mode="after")
