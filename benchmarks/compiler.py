@@ -18,10 +18,12 @@ from strewn.flight import kernel, propagate
 began = time.perf_counter()
 propagate.load_kernel()
 cells._add(cells._CDF, np.zeros((0, 7)), np.zeros((1, 1, 2)))
-took = time.perf_counter() - began
-print(json.dumps([took, kernel.fly_blocks.inspect_asm(kernel.fly_blocks.signatures[0])]))
+between = time.perf_counter()
+propagate.load_kernel(single=True)
+took = between - began, time.perf_counter() - between
+print(json.dumps([*zip(took, kernel.fly_blocks.inspect_asm().values())]))
 """
-ARITHMETIC = r"^\s+v?(?:add|sub|mul|div|sqrt|fn?m(?:add|sub)\d+)([ps])d\s.*%([xyz])mm\d+"
+ARITHMETIC = r"^\s+v?(?:add|sub|mul|div|sqrt|fn?m(?:add|sub)\d+)([ps])([sd])\s.*%([xyz])mm\d+"
 
 
 def main():
@@ -30,17 +32,12 @@ def main():
         printed = subprocess.check_output(
             [sys.executable, "-c", COMPILE], env=os.environ | {"STREWN_CACHE": cache}
         )
-    took_s, assembly = json.loads(printed)
-    show("compile time", f"{took_s:.0f} s")
-    kinds = Counter(re.findall(ARITHMETIC, assembly, re.MULTILINE))
-    if kinds:  # The pattern knows x86 only.
-        (form, register), count = kinds.most_common(1)[0]
-        width = {"x": 2, "y": 4, "z": 8}[register] if form == "p" else 1
-        show(
-            "floating-point instructions",
-            f"{count:,} of {kinds.total():,} work on {width} doubles at once",
-        )
-
-
-if __name__ == "__main__":
-    main()
+    names = "compiling for continuum", "and for monte_carlo"
+    for name, (took_s, assembly) in zip(names, json.loads(printed), strict=True):
+        show(name, f"{took_s:.0f} s")
+        if kinds := Counter(re.findall(ARITHMETIC, assembly, re.MULTILINE)):  # Of x86 only.
+            (form, precision, register), count = kinds.most_common(1)[0]
+            size, numbers = {"s": (4, "singles"), "d": (8, "doubles")}[precision]
+            width = {"x": 16, "y": 32, "z": 64}[register] // size if form == "p" else 1
+            text = f"{count:,} of {kinds.total():,} work on {width} {numbers} at once"
+            show("  floating-point instructions", text)

@@ -80,7 +80,3 @@ def memory() -> None:
 def main() -> None:
     speeds()
     memory()
-
-
-if __name__ == "__main__":
-    main()

@@ -3,123 +3,132 @@
 import math
 
 import heyoka
+import machine
 import numpy as np
-from cases import L_CHONDRITE, by_monte_carlo, fragments, loosest
+from cases import L_CHONDRITE, Race, by_monte_carlo
 from scipy.integrate import solve_ivp
-from timing import clock_hz, heading, seconds, show
+from timing import heading, seconds, seconds_each, show
 
 import strewn
-from strewn.flight.integrators import dormand_prince_54
-from strewn.flight.variables import STONE_SHAPE
 from strewn.physics.planet import SPHERE
 
 FRAGMENTS, WITHIN_M = 16_384, 1.0
+_FEWER, _MORE = 1_000_000, 9_000_000
 
 
-def slopes(x, y, z, vx, vy, vz, area_to_mass, sqrt, exp):
-    """The same equations as the kernel's, for this scenario."""
-    radius, speed2 = sqrt(x * x + y * y + z * z), vx * vx + vy * vy + vz * vz
-    braking = 0.5 * 1.225 * exp((SPHERE.radius_m - radius) / 8500) * area_to_mass * sqrt(speed2)
+def slopes(x, y, z, vx, vy, vz, area_to_mass, sqrt, exp, origin_m=0.0):
+    """The kernel's equations for this scenario. `x` may be counted from `origin_m`."""
+    far_x, near2 = x + origin_m if origin_m else x, x * x + y * y + z * z
+    if origin_m:  # As the kernel does in single precision.
+        excess = near2 + 2 * origin_m * x + (origin_m**2 - SPHERE.radius_m**2)
+        radius = sqrt(excess + SPHERE.radius_m**2)
+        height = excess / (radius + SPHERE.radius_m)
+    else:
+        height = (radius := sqrt(near2)) - SPHERE.radius_m
+    speed2 = vx * vx + vy * vy + vz * vz
+    braking = 0.5 * 1.225 * exp(height * (-1 / 8500)) * area_to_mass * sqrt(speed2)
     pull = -SPHERE.gm_m3_s2 / (radius * radius * radius)
-    accelerations = [pull * x - braking * vx, pull * y - braking * vy, pull * z - braking * vz]
+    accelerations = [pull * far_x - braking * vx, pull * y - braking * vy, pull * z - braking * vz]
     return [vx, vy, vz, *accelerations, 1e-8 / 3 * braking * speed2 * area_to_mass]
 
 
-def heyoka_flights(first, times_s, tolerance, batch):
+def heyoka_flights(first, times_s, tolerance, batch, kind):
     """heyoka is handed the impact times, so it pays nothing to find the ground."""
     names = heyoka.make_vars("x", "y", "z", "vx", "vy", "vz", "b")
-    system = list(zip(names, slopes(*names, heyoka.sqrt, heyoka.exp), strict=True))
+    origin = np.zeros((7, 1))
+    origin[0] = SPHERE.radius_m if kind is np.float32 else 0.0
+    equations = slopes(*names, heyoka.sqrt, heyoka.exp, float(origin[0, 0]))
+    first, times_s = (first - origin).astype(kind), times_s.astype(kind)
     solver = heyoka.taylor_adaptive_batch(
-        system, first[:, :batch].copy(), tol=tolerance, fast_math=True
+        list(zip(names, equations, strict=True)),
+        first[:, :batch].copy(),
+        tol=kind(tolerance),
+        fast_math=True,
+        fp_type=kind,
     )
-    state, landed = solver.state, np.empty_like(first)
-    blocks = [
-        (slice(at, at + batch), times_s[at : at + batch].tolist())
-        for at in range(0, len(times_s), batch)
-    ]
+    state, landed, zero = solver.state, np.empty_like(first), kind(0)
+    as_list = np.ndarray.tolist if kind is float else list
+    starts = range(0, len(times_s), batch)
+    blocks = [(slice(at, at + batch), as_list(times_s[at : at + batch])) for at in starts]
 
     def fly():
         for block, times in blocks:
             state[:] = first[:, block]
-            solver.set_time(0.0)
+            solver.set_time(zero)
             solver.propagate_until(times)
             landed[:, block] = state
-        return landed[:3]
+        return landed[:3] + origin[:3]
 
     return fly
 
 
-def best_heyoka(first, times_s, error_m):
-    """Seconds per fragment and the setting. Each tolerance is the loosest for one Taylor order."""
-    found = []
+def best_heyoka(race, first, kind):
+    """Its fastest flights and their setting. Each tolerance is the loosest for one Taylor order."""
+    found = {}
     for batch in (4, 8, 16, 32):
         kept = 0
-        for tolerance in np.exp(-2.0 * np.arange(3, 15) - 0.01):
-            fly = heyoka_flights(first, times_s, tolerance, batch)
-            if (error := error_m(fly())) <= WITHIN_M:
-                setting = f"batch {batch}, tolerance {tolerance:.0e}, {error:.2f} m"
-                found.append((seconds(fly, 5) / len(times_s), setting))
+        for tolerance in np.exp(-2.0 * np.arange(3, 12) - 0.01):
+            fly = heyoka_flights(first, race.times_s, tolerance, batch, kind)
+            if (error := race.error_m(fly())) <= WITHIN_M:
+                found[fly] = f"batch {batch}, tolerance {tolerance:.0e}, {error:.2f} m"
                 if (kept := kept + 1) == 2:
                     break
-    return min(found)
+    return list(found.items())[np.argmin(seconds_each(*found))]
 
 
-def per_added_fragment():
-    """The difference between two whole runs: sampling, flying, storing, reading and binning."""
-    small, large = (
-        seconds(lambda n=flights: strewn.run(by_monte_carlo(L_CHONDRITE, n)), 3)
-        for flights in (500_000, 4_500_000)
-    )
-    return (large - small) / 4_000_000
+def limit(race, method, took_s):
+    steps, hz = race.fly(method).steps.mean(), machine.clock_hz()
+    step_s = took_s / FRAGMENTS / steps
+    show("  steps per flight", f"{steps:.1f}, of {len(method.nodes) - 1} stages")
+    show("  cycles per step and flight", f"{step_s * hz:.0f} at {hz / 1e9:.2f} GHz")
+    block = race.start.take(slice(FRAGMENTS // 2, FRAGMENTS // 2 + 32))
+    operations = machine.operations_per_step(lambda: race.fly(method, block))
+    share = operations / step_s / machine.peak_operations_per_s()
+    show("  operations per step and flight", f"{operations:.0f}: {share:.0%} of the peak rate")
 
 
-def main():
-    world, start = fragments(L_CHONDRITE, FRAGMENTS)
-    exact = world.fly(start, STONE_SHAPE, dormand_prince_54(1e-6))
-    area_to_mass = world.traits(start.mass_kg, STONE_SHAPE).drag_area_m2_kg
-    first = np.vstack([start.position_m, start.velocity_m_s, area_to_mass])
-    times_s = exact.time_s - start.time_s
-
-    def error_m(position_m, which=slice(None)):
-        return np.linalg.norm(position_m - exact.position_m[:, which], axis=0).max()
-
-    heading(f"L chondrite fragments, one core, worst landing error within {WITHIN_M:g} m")
-    method, flown = loosest(world, start, error_m, WITHIN_M)
-    ours = seconds(lambda: world.fly(start, STONE_SHAPE, method), 30) / FRAGMENTS
-    show(
-        "Strewn",
-        f"{ours * 1e6:.2f} µs ({error_m(flown.position_m):.2f} m)",
-    )
-    steps, stages = flown.steps.mean(), len(method.stages) - 1
-    show("  steps per flight", f"{steps:.1f}, of {stages} stages")
-    show(
-        "  cycles per step and flight",
-        f"{ours / steps * clock_hz():.0f} at {clock_hz() / 1e9:.2f} GHz",
-    )
-    theirs, setting = best_heyoka(first, times_s, error_m)
-    show(f"heyoka {heyoka.__version__}", f"{theirs / ours:.2f} times as long ({setting})")
-    show(
-        "  beside monte_carlo per added fragment",
-        f"{theirs / per_added_fragment():.2f} times as long",
-    )
-
+def by_scipy(race, first, ours_s):
     some = np.arange(0, FRAGMENTS, 512)
 
-    def by_scipy():
-        def rates(_, state):
-            return slopes(*state.tolist(), math.sqrt, math.exp)
+    def rates(_, state):
+        return slopes(*state.tolist(), math.sqrt, math.exp)
 
+    def fly():
         tolerances = {"rtol": 1e-7, "atol": [0.1] * 3 + [1e-2] * 3 + [1e-8]}
-        flights = (
-            solve_ivp(rates, (0, times_s[i]), first[:, i], "LSODA", **tolerances) for i in some
+        spans = ((0, race.times_s[i]) for i in some)
+        flights = map(
+            lambda t, y: solve_ivp(rates, t, y, "LSODA", **tolerances), spans, first.T[some]
         )
         return np.transpose([flight.y[:3, -1] for flight in flights])
 
-    ratio = seconds(by_scipy, 2) / len(some) / ours
+    ratio = seconds(fly) / len(some) / (ours_s / FRAGMENTS)
     show(
-        "SciPy solve_ivp, LSODA", f"{ratio:,.0f} times as long ({error_m(by_scipy(), some):.2f} m)"
+        "SciPy solve_ivp, LSODA", f"{ratio:,.0f} times as long ({race.error_m(fly(), some):.2f} m)"
     )
 
 
-if __name__ == "__main__":
-    main()
+def main():
+    heading(f"L chondrite fragments, one core, worst landing error within {WITHIN_M:g} m")
+    race = Race.of(L_CHONDRITE, FRAGMENTS)
+    first = np.vstack([race.start.position_m, race.start.velocity_m_s, race.traits[0]])
+    single, double = (race.loosest(WITHIN_M, each) for each in (True, False))
+    rivals = [best_heyoka(race, first, kind) for kind in (float, np.float32)]
+    ours, in_double, *theirs = seconds_each(
+        lambda: race.fly(single), lambda: race.fly(double), *(fly for fly, _ in rivals), rounds=40
+    )
+    show("Strewn", f"{ours / FRAGMENTS * 1e6:.2f} µs ({race.setting(single)})")
+    limit(race, single, ours)
+    show("Strewn in double precision", f"{in_double / ours:.2f} times as long")
+    for name, took_s, (_, setting) in zip(("", ", in singles"), theirs, rivals, strict=True):
+        show(f"heyoka {heyoka.__version__}{name}", f"{took_s / ours:.2f} times as long ({setting})")
+    by_scipy(race, first, ours)
+
+    heading("monte_carlo per added fragment: sampling, flying, storing, reading and binning")
+    fewer, more, rival = seconds_each(
+        *(lambda n=n: strewn.run(by_monte_carlo(L_CHONDRITE, n)) for n in (_FEWER, _MORE)),
+        lambda: [rivals[0][0]() for _ in range(100)],
+        rounds=3,
+    )
+    added_s = (more - fewer) / (_MORE - _FEWER)
+    show("Strewn", f"{added_s * 1e6:.2f} µs")
+    show("heyoka's flight alone", f"{rival / 100 / FRAGMENTS / added_s:.2f} times as long")

@@ -1,23 +1,20 @@
-"""Do the readers' time and memory grow in step with their input? `python benchmarks/readers.py`
+"""Do the readers' time and memory grow in step with their input?
 
 Each format is read at a usual size and at 10 and 100 times that. In step means ratios of about
 10 or less. Memory is the peak of Python's and NumPy's allocations.
 """
 
-import sys
 import tempfile
 import tracemalloc
 from pathlib import Path
 
+import sample_files as samples
 from timing import heading, seconds, show
 
 import strewn
 from strewn.readers.events.recognise import scenario_text
 from strewn.readers.finds import read_finds
 from strewn.readers.winds import read_profile
-
-sys.path.append(str(Path(__file__).parents[1] / "tests"))
-import sample_files as samples
 
 
 def winds(path):
@@ -55,7 +52,7 @@ def cost(read, content):
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder, "file")
         path.write_bytes(content if isinstance(content, bytes) else content.encode())
-        time = seconds(lambda: read(path), repeats=2)
+        time = seconds(lambda: read(path), repeats=1)
         tracemalloc.start()
         read(path)
         peak = tracemalloc.get_traced_memory()[1]
@@ -63,7 +60,7 @@ def cost(read, content):
     return time, peak
 
 
-if __name__ == "__main__":
+def main():
     heading("Growth from the usual size to 10 times it, and from there to 100 times")
     for name, (read, make, size) in CASES.items():
         costs = [cost(read, make(size * factor)) for factor in (1, 10, 100)]

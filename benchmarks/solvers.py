@@ -2,8 +2,9 @@
 
 from dataclasses import replace
 
-from cases import L_CHONDRITE, counted, world_of
-from timing import heading, seconds, show
+from builders import world_of
+from cases import L_CHONDRITE, counted
+from timing import heading, seconds_each, show
 
 from strewn.density import continuum, footprint
 from strewn.density.distances import hellinger
@@ -24,16 +25,14 @@ def main():
         own = replace(world, given=from_data(L_CHONDRITE))
         return footprint.field_of(continuum.ground_mixture(own), own.given)
 
-    flights = 800_000
+    flights = 1_000_000
+    if distance(counted(world, flights)) <= DISTANCE:
+        raise RuntimeError("the search for the fewest flights must start lower")
     while distance(counted(world, flights)) > DISTANCE:
         flights += 100_000
-    ours = seconds(by_continuum)
+    ours, theirs = seconds_each(by_continuum, lambda: counted(world, flights))
     show("continuum, default budget", f"{ours:.2f} s, distance {distance(by_continuum()):.3f}")
     show(
         f"monte_carlo, {flights:,} flights",
-        f"{seconds(lambda: counted(world, flights), 2) / ours:.0f} times as long",
+        f"{theirs / ours:.0f} times as long",
     )
-
-
-if __name__ == "__main__":
-    main()

@@ -3,15 +3,13 @@
 import math
 
 import numpy as np
-from cases import WINDY, fragments, loosest
+from cases import WINDY, Race
 from scipy.integrate import solve_ivp
-from timing import heading, seconds, show
+from timing import heading, seconds_each, show
 
-from strewn.flight.integrators import dormand_prince_54
-from strewn.flight.variables import STONE_SHAPE
 from strewn.physics.motion import Traits, rates
 
-FRAGMENTS, BY_SCIPY, WITHIN_M = 4_096, 8, 5.0
+FRAGMENTS, BY_SCIPY, WITHIN_M = 4_096, 16, 5.0
 
 
 def our_equations(medium, traits):
@@ -74,51 +72,42 @@ def tuned_equations(medium, traits):
     return slopes
 
 
-def best_scipy(equations, firsts, times_s, error_m):
-    """Seconds per flight, by the best method at its loosest tolerance, handed the times."""
+def best_scipy(race, some, equations):
+    """Its fastest method at the loosest tolerance that keeps the error, handed the impact times."""
+    firsts = np.vstack([race.start.position_m, race.start.velocity_m_s, np.ones(FRAGMENTS)]).T
+    flights = [
+        (equations(race.world.medium, Traits(*traits.tolist())), (0, time_s), first)
+        for traits, time_s, first in zip(
+            race.traits.T[some], race.times_s[some], firsts[some], strict=True
+        )
+    ]
     found = []
     for method in ("RK23", "RK45", "DOP853", "LSODA", "BDF", "Radau"):
         for tolerance in (3, 1, 0.3, 0.1, 0.03, 0.01, 0.003, 0.001):
             limits = {"rtol": 1e-12, "atol": tolerance * np.array([1, 1, 1, 0.3, 0.3, 0.3, 3e-4])}
 
             def fly(method=method, limits=limits):
-                flights = zip(equations, firsts, times_s, strict=True)
-                ends = [solve_ivp(f, (0, t), y, method, **limits).y[:3, -1] for f, y, t in flights]
-                return np.transpose(ends)
+                return np.transpose([solve_ivp(*f, method, **limits).y[:3, -1] for f in flights])
 
-            if (error := error_m(fly())) <= WITHIN_M:
-                found.append((seconds(fly, 2) / len(firsts), f"{method}, {error:.1f} m"))
+            if (error := race.error_m(fly(), some)) <= WITHIN_M:
+                found.append((fly, f"{method}, {error:.1f} m"))
                 break
-    return min(found)
+    return found[np.argmin(seconds_each(*(fly for fly, _ in found), rounds=3))]
 
 
 def main():
-    world, start = fragments(WINDY, FRAGMENTS)
-    exact = world.fly(start, STONE_SHAPE, dormand_prince_54(1e-5))
-
-    def error_m(position_m, which=slice(None)):
-        return np.linalg.norm(position_m - exact.position_m[:, which], axis=0).max()
-
-    heading(f"{world.given.title}: full physics, worst landing error within {WITHIN_M:g} m")
-    method, flown = loosest(world, start, error_m, WITHIN_M)
-    ours = seconds(lambda: world.fly(start, STONE_SHAPE, method), 15) / FRAGMENTS
-    show(
-        "Strewn",
-        f"{ours * 1e6:.1f} µs ({flown.steps.mean():.0f} steps, {error_m(flown.position_m):.1f} m)",
-    )
-
+    heading(f"{WINDY['title']}: full physics, worst landing error within {WITHIN_M:g} m")
+    race = Race.of(WINDY, FRAGMENTS)
+    method = race.loosest(WITHIN_M)
     some = (np.arange(BY_SCIPY) * 2 + 1) * FRAGMENTS // (2 * BY_SCIPY)
-    traits = np.array(np.broadcast_arrays(*world.traits(start.mass_kg, STONE_SHAPE)))
-    firsts = np.vstack([start.position_m, start.velocity_m_s, np.ones(FRAGMENTS)]).T[some]
-    times_s = (exact.time_s - start.time_s)[some]
-    for name, written in (
-        ("the kernel's own function", our_equations),
-        ("Python tuned by hand", tuned_equations),
-    ):
-        equations = [written(world.medium, Traits(*traits[:, i].tolist())) for i in some]
-        theirs, setting = best_scipy(equations, firsts, times_s, lambda ends: error_m(ends, some))
-        show(f"solve_ivp on {name}", f"{theirs / ours:,.0f} times as long ({setting})")
-
-
-if __name__ == "__main__":
-    main()
+    rivals = {
+        "the kernel's own function": best_scipy(race, some, our_equations),
+        "Python tuned by hand": best_scipy(race, some, tuned_equations),
+    }
+    flights = (fly for fly, _ in rivals.values())
+    ours, *theirs = seconds_each(lambda: race.fly(method), *flights, rounds=20)
+    ours /= FRAGMENTS
+    steps = race.fly(method).steps.mean()
+    show("Strewn", f"{ours * 1e6:.1f} µs ({steps:.0f} steps, {race.setting(method)})")
+    for (name, (_, setting)), took_s in zip(rivals.items(), theirs, strict=True):
+        show(f"solve_ivp on {name}", f"{took_s / BY_SCIPY / ours:,.0f} times as long ({setting})")
