@@ -4,10 +4,12 @@ DATA ?= $(or $(STREWN_SHARED),../shared)/data
 BIN := .venv/bin
 READY := .venv/.ready
 INSTALL := $(BIN)/uv pip install --quiet --python $(BIN)/python --compile-bytecode
+KERNEL := $(BIN)/python -c \
+	"import sys, strewn.flight.propagate as p; p.load_kernel(single=bool(sys.argv[1]))"
 SCENARIOS = $(shell $(BIN)/python -c \
 	"import yaml; print(*yaml.safe_load(open('config/config.yaml'))['scenarios'])")
 
-.PHONY: all test validate lint format docs bench slurm pin clean
+.PHONY: all compiled test validate lint format docs bench slurm pin clean
 
 all: $(READY)
 	$(BIN)/strewn run $(SCENARIOS) --out results
@@ -18,13 +20,16 @@ $(READY): requirements.txt pyproject.toml
 	$(INSTALL) --no-deps --editable .
 	touch $@
 
-# The kernel is compiled once, before the workers need it.
-test: $(READY)
-	$(BIN)/python -c "from strewn.flight.propagate import load_kernel; load_kernel()"
+# Once, and not by each of the many processes that tests and studies start.
+compiled: $(READY)
+	$(BIN)/python -m compileall -q src
+	$(KERNEL) "" & $(KERNEL) single && wait $$!
+
+test: compiled
 	$(BIN)/pytest --numprocesses auto --dist worksteal
 
 # Cases that need other people's data are left out where there is none.
-validate: $(READY)
+validate: compiled
 	rm -rf results/validation
 	$(BIN)/strewn validate --out results/validation $(if $(wildcard $(DATA)),--data $(DATA))
 
@@ -44,12 +49,12 @@ format: $(READY)
 docs: $(READY)
 	$(BIN)/python docs/scenario_keys.py > docs/scenario-keys.md
 
-bench: $(READY)
+bench: compiled
 	$(INSTALL) --only-binary :all: --group bench
 	$(BIN)/python benchmarks/run.py
 
 # Starts a one-node Slurm confined to loopback, runs the workflow on it, and stops it. Needs root.
-slurm: $(READY)
+slurm: compiled
 	$(INSTALL) --constraint requirements.txt snakemake-executor-plugin-slurm
 	tests/slurm/with-slurm $(BIN)/pytest tests/slurm/on_a_cluster.py
 

@@ -124,11 +124,8 @@ def main():
     by_scipy(race, first, ours)
 
     heading("monte_carlo per added fragment: sampling, flying, storing, reading and binning")
-    fewer, more, rival = seconds_each(
-        *(lambda n=n: strewn.run(by_monte_carlo(L_CHONDRITE, n)) for n in (_FEWER, _MORE)),
-        lambda: [rivals[0][0]() for _ in range(100)],
-        rounds=3,
-    )
+    runs = (lambda n=n: strewn.run(by_monte_carlo(L_CHONDRITE, n)) for n in (_FEWER, _MORE))
+    fewer, more = seconds_each(*runs, rounds=3)
     added_s = (more - fewer) / (_MORE - _FEWER)
     show("Strewn", f"{added_s * 1e6:.2f} µs")
-    show("heyoka's flight alone", f"{rival / 100 / FRAGMENTS / added_s:.2f} times as long")
+    show("heyoka's flight alone", f"{theirs[0] / FRAGMENTS / added_s:.2f} times as long")

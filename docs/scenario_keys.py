@@ -1,6 +1,9 @@
 """Prints `scenario-keys.md` from the scenario model. A test fails when the two differ."""
 
+import ast
+import inspect
 from collections.abc import Iterator
+from itertools import pairwise
 from typing import Any, Literal, get_args, get_origin
 
 from pydantic.fields import FieldInfo
@@ -25,6 +28,15 @@ def parts(annotation: Any) -> Iterator[Any]:
 def section_of(field: FieldInfo) -> type[Section] | None:
     found = (p for p in parts(field.annotation) if isinstance(p, type) and issubclass(p, Section))
     return next(found, None)
+
+
+def described(model: type[Section], key: str) -> str:
+    """The string after a field. pydantic could read it, but at the start of every process."""
+    owner = next(each for each in model.__mro__ if key in inspect.get_annotations(each))
+    for first, second in pairwise(ast.parse(inspect.getsource(owner)).body[0].body):
+        if isinstance(first, ast.AnnAssign) and first.target.id == key:
+            return second.value.value if isinstance(second, ast.Expr) else ""
+    return ""
 
 
 def allowed(model: type[Section], key: str, field: FieldInfo) -> str:
@@ -66,7 +78,7 @@ def tables(model: type[Section], heading: str, seen: dict[type, str]) -> Iterato
     yield f"\n{'###' if prefix else '##'} `{heading}`\n"
     yield "| Key | Meaning | Allowed | Default |\n|---|---|---|---|"
     for key, field in model.model_fields.items():
-        meaning = " ".join((field.description or "").split())
+        meaning = " ".join(described(model, key).split())
         if section := section_of(field):
             new += [] if section in seen else [section]
             meaning += f" Keys as under `{seen.setdefault(section, prefix + key)}`."

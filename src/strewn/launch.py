@@ -23,6 +23,11 @@ from strewn.stages.wiring import names_of
 
 _PACKAGE = Path(__file__).parent
 _POLL_S = 0.05
+# `python -m snakemake`, less the fifth of its start and exit that goes to the garbage collector.
+_SNAKEMAKE = (
+    "import atexit, gc; gc.set_threshold(100_000); atexit.register(gc.freeze); "
+    "from snakemake.cli import main; main()"
+)
 LOG = "logs/snakemake.log"
 
 
@@ -121,7 +126,7 @@ class Workflow:
         config.write_text(json.dumps(self.config), encoding="utf-8")
         flags = [*_profile_flags(options.profile), *options.flags]
         command = [
-            *(sys.executable, "-P", "-m", "snakemake", "--snakefile", str(self.snakefile)),
+            *(sys.executable, "-P", "-c", _SNAKEMAKE, "--snakefile", str(self.snakefile)),
             *("--directory", str(out.absolute()), "--configfile", str(config.absolute())),
             *("--cores", str(options.cores or "all"), "--scheduler", "greedy"),
             *("--nolock", "--rerun-incomplete", "--keep-going", *flags),

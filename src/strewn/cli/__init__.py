@@ -1,5 +1,7 @@
 """The `strewn` command."""
 
+import atexit
+import gc
 import os
 import sys
 from typing import Annotated
@@ -47,6 +49,8 @@ def main(arguments: list[str] | None = None) -> None:
     arguments = sys.argv[1:] if arguments is None else arguments
     # Jobs are the unit of parallelism, and sums must not depend on a library's thread count.
     os.environ.update(OMP_NUM_THREADS="1", OPENBLAS_NUM_THREADS="1")
+    gc.set_threshold(100_000)  # At the default, a tenth of import time goes to the collector.
+    atexit.register(gc.freeze)
     split = arguments.index("--") if "--" in arguments else len(arguments)
     try:
         app(arguments[:split], prog_name="strewn", obj=tuple(arguments[split + 1 :]))

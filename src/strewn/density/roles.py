@@ -11,4 +11,4 @@ class Role(IntEnum):
     EJECTION_GAUGE = 4  # A node again, ejected to the right: how much ejection matters there.
     WIND_GAUGE = 5  # A node again, with the smoothest wind error.
     TRACER = 6  # Ejected at random in the nominal draw, carrying its density in flight.
-    COMPANION = 7  # A random draw of all else, not ejected: the rest of the cloud's spread.
+    COMPANION = 7  # A balanced draw of all else, not ejected: the rest of the cloud's spread.

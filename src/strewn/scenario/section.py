@@ -36,9 +36,10 @@ class Section(BaseModel):
 
     Where a section has variants, `SWITCH` names the key that chooses one, and `VARIANTS` gives
     each variant's own keys with their defaults. Keys of another variant are refused.
+    The string after a field is its entry on the page of keys.
     """
 
-    model_config = ConfigDict(frozen=True, use_attribute_docstrings=True, defer_build=True)
+    model_config = ConfigDict(frozen=True, defer_build=True)
     SWITCH: ClassVar[str] = "model"
     VARIANTS: ClassVar[dict[str, dict[str, Any]]] = {}
 

@@ -5,6 +5,7 @@ Snakemake starts asks it, over a socket in a private folder, to fork and do the 
 still decides what runs and when. Without that process a job does its own work.
 """
 
+import gc
 import json
 import os
 import select
@@ -67,6 +68,7 @@ def _serve(listener: socket.socket, owner: int, modules: list[str]) -> None:
             wait_s = 3600 * (next(loading, "done") == "done")
             continue
         with listener.accept()[0] as line:
+            gc.freeze()  # Or a job's collector would walk, and so copy, all that is loaded.
             if os.fork() == 0:
                 signal.signal(signal.SIGCHLD, signal.SIG_DFL)
                 listener.close()
