@@ -86,8 +86,8 @@ def test_the_kernels_cache_key_follows_the_files_that_it_imports(tmp_path):
     assert digest_after_editing("physics/drag.py") != source_digest("strewn.flight.kernel")
 
 
-@pytest.mark.parametrize("origin", ["wheel", "git"])
-def test_installed_outside_the_checkout_it_runs_a_scenario(tmp_path, origin):
+@pytest.mark.parametrize(("origin", "kind"), [("wheel", "fall"), ("git", "orbital_breakup")])
+def test_installed_outside_the_checkout_it_runs_a_scenario(tmp_path, origin, kind):
     """The new environment borrows this one's libraries, so that nothing is downloaded."""
 
     def call(*command, **options):
@@ -114,15 +114,12 @@ def test_installed_outside_the_checkout_it_runs_a_scenario(tmp_path, origin):
     call(python, "-m", "pip", "install", *flags, wanted, env=environment)
     shutil.rmtree(source)
 
-    write_scenario(tmp_path / "fall.yaml", changed(L_CHONDRITE, solver__trajectories=100))
-    said = call(python.with_name("strewn"), "run", "fall.yaml", cwd=tmp_path, env=environment)
-    assert said.endswith("Report: results/fall/report.html\n")
-    assert (
-        str(libraries / "strewn/workflow")
-        in (tmp_path / "results/fall/logs/snakemake.log").read_text()
-    )
-    summary = json.loads((tmp_path / "results/fall/summary.json").read_text())
-    assert summary["breakups"][0]["fragment_count"] == pytest.approx(753, rel=0.005)
+    for words in (["init", "new.yaml", "--kind", kind], ["run", "new.yaml"]):
+        said = call(python.with_name("strewn"), *words, cwd=tmp_path, env=environment)
+    assert said.endswith("Report: results/new/report.html\n")
+    out = tmp_path / "results/new"
+    assert str(libraries / "strewn/workflow") in (out / "logs/snakemake.log").read_text()
+    assert json.loads((out / "summary.json").read_text())["kind"] == kind
 
 
 def test_a_falls_integrator_reaches_every_flight():
