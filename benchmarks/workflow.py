@@ -5,11 +5,12 @@ import shutil
 import subprocess
 import sys
 import time
+from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-from builders import ROOT, write_scenario
-from cases import L_CHONDRITE, WINDY, by_monte_carlo
+from builders import ROOT, world_of, write_scenario
+from cases import L_CHONDRITE, WINDY, by_monte_carlo, counted
 from timing import heading, seconds_each, show
 
 STREWN = Path(sys.executable).with_name("strewn")
@@ -54,6 +55,10 @@ def overhead(folder):
     show("strewn run", f"{whole_s:.1f} s, {whole_s / idle_s:.1f} times as long")
 
 
+def _count(seed):
+    counted(world_of(WINDY), 500_000, seed)
+
+
 def cores(folder):
     heading(f"strewn run: the same fall by monte_carlo, {LARGE_RUN:,} flights")
     scenario = write_scenario(folder / "large.yaml", by_monte_carlo(WINDY, LARGE_RUN))
@@ -61,6 +66,11 @@ def cores(folder):
     one, two = wall(*(command(*run, count, fresh=out, cores=count) for count in (1, 2)), rounds=2)
     shutil.rmtree(out)
     show("two cores", f"{two:.0f} s, {one / two:.2f} times faster than one")
+    with ProcessPoolExecutor(2) as pool:
+        alone, together = wall(
+            *(lambda n=n: list(pool.map(_count, range(n))) for n in (1, 2)), rounds=5
+        )
+    show("the machine's limit: two separate processes", f"{2 * alone / together:.2f} times")
 
 
 def peak_bytes(path):

@@ -44,7 +44,7 @@ def test_the_page_records_its_inputs_and_the_models_that_it_used(result):
         (changed(SMALL, stop__duration_s=6), "No stone reaches the ground"),
         (changed(SMALL, breakups=[]), "One stone"),
         (changed(SMALL, breakups=[ONE_SIZE]), "The stones are of much the same mass"),
-        (changed(SMALL, breakups=BREAKUPS, solver__trajectories=600), "Breaks 6 times"),
+        (changed(SMALL, breakups=BREAKUPS, solver__trajectories=600), "breaks 6 times"),
         (changed(SMALL, grid=OFF_THE_FIELD), "regions come from the continuum mixtures"),
         (changed(SMALL, solver={"method": "monte_carlo", "trajectories": 500}), "or sparse"),
         (

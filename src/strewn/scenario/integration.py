@@ -10,7 +10,7 @@ from strewn.scenario.section import KeyProblem, Section
 
 class Integration(Section):
     integrator: Literal["rk4", "dopri5", "dop853"] | None = None
-    """Runge-Kutta of order 4, or Dormand-Prince of order 5 or 8. Default: `dopri5` for a fall,
+    """Runge-Kutta of order 4, or Dormand-Prince of order 5 or 8. Default: order 5 for a fall,
     `dop853` for a trajectory."""
     step_s: Annotated[Number, Within(1e-4, 1e4, exact=True)] = None
     """A fixed step, shortened only at events and under hard braking. Default: 1 for `rk4`; the

@@ -16,7 +16,7 @@ def breakup_lines(summary: dict[str, Any]) -> list[str]:
         when = (
             f"{len(breakups)} times from {first['altitude_km']:.1f} to {last['altitude_km']:.1f} km"
         )
-    return [f"Breaks {when}, into {fragments} fragments."]
+    return [f"The nominal body breaks {when}, into {fragments} fragments."]
 
 
 def finds_lines(summary: dict[str, Any]) -> list[str]:
@@ -43,7 +43,7 @@ def lines(summary: dict[str, Any]) -> list[str]:
         return [*found, "No stone reaches the ground."]
     total = mass_text(landed["mass_kg"])
     if summary["breakups"]:
-        found.append(f"About {count_text(landed['count'])} stones land, {total} in all.")
+        found.append(f"On average {count_text(landed['count'])} stones land, {total} in all.")
     else:
         found.append(f"The body lands with probability {landed['fraction']:.3g}, leaving {total}.")
     if field:
