@@ -115,6 +115,7 @@ class Workflow:
     snakefile: Path
     config: dict[str, Any]
     modules: list[str]  # Of the jobs that will run, in the order that they are needed.
+    log: str = LOG
 
     def run(self, out: Path, lock: IO[str], options: Options, tick: Callable[[], None]) -> bool:
         """Calls `tick` while it runs, and says whether it succeeded."""
@@ -135,7 +136,7 @@ class Workflow:
         local = not flags and "SNAKEMAKE_PROFILE" not in os.environ
         with (
             warm_process(self.modules if local else []) as environment,
-            (out / LOG).open("w", encoding="utf-8") as log,
+            (out / self.log).open("w", encoding="utf-8") as log,
             subprocess.Popen(
                 command,
                 stdout=None if options.verbose else log,

@@ -3,6 +3,7 @@
 import json
 from collections.abc import Callable
 from contextlib import suppress
+from dataclasses import replace
 from pathlib import Path
 
 from strewn.launch import Options, Workflow, snakefile, stopped
@@ -18,6 +19,7 @@ from strewn.stages.sweep.rows import rows_of
 from strewn.stages.wiring import job_minutes
 
 _ORDER = "order.json"
+_DIED = "its process died, perhaps for lack of memory or time. The same command tries it again"
 
 
 def prepare(base: Path, table: Path) -> SweepPlan:
@@ -70,6 +72,16 @@ def _workflow(plan: SweepPlan, out: Path, jobs: list[Job]) -> Workflow:
     return Workflow(snakefile().with_name("sweep.smk"), config, modules)
 
 
+def _fail_the_dead(plan: SweepPlan, out: Path) -> bool:
+    """Answers for each batch that could start and left no word. Says whether there was one."""
+    silent = {batch for batch in plan.batches if not facts_file(out, batch).exists()}
+    dead = [batch for batch in silent if all(map(silent.isdisjoint, batch.needs.values()))]
+    for batch in dead:
+        facts = json.dumps({"status": "failed", "message": _DIED})
+        facts_file(out, batch).write_text(facts, encoding="utf-8")
+    return bool(dead)
+
+
 def _clear_former_rows(plan: SweepPlan, out: Path) -> None:
     """Results of rows since renamed or deleted would pass for current. Users' own files stay."""
     current = {row.folder for row in plan.rows}
@@ -84,8 +96,11 @@ def _clear_former_rows(plan: SweepPlan, out: Path) -> None:
 def execute(plan: SweepPlan, out: Path, options: Options, tick: Callable[[], None]) -> dict | None:
     """Returns the comparison's facts, or None after a dry run."""
     with only_run_in(out) as lock:
-        if not _workflow(plan, out, pending(plan, out)).run(out, lock, options, tick):
-            raise stopped(out, options)
+        workflow = _workflow(plan, out, pending(plan, out))
+        if not workflow.run(out, lock, options, tick):
+            rest = replace(workflow, log="logs/snakemake-rest.log")
+            if not (_fail_the_dead(plan, out) and rest.run(out, lock, options, tick)):
+                raise stopped(out, options)
         if not facts_file(out, plan.compare).exists():
             return None
         facts = json.loads(facts_file(out, plan.compare).read_text(encoding="utf-8"))

@@ -1,4 +1,6 @@
 import re
+import subprocess
+import sys
 
 import pandas as pd
 import pytest
@@ -18,6 +20,19 @@ base;;;
 ../other grid;;;{min: 70, max: 110, cells: 10}
 in g/cm3;3,4;;
 too strong;;5e9;
+"""
+# Local jobs fork from the command, so they inherit this.
+KILLS_ONE_ROW = """
+import os
+from strewn.cli import main
+from strewn.stages.sweep import batch
+usual = batch.run_job
+def run_job(store, name, order):
+    if order["scenario"].get("seed") == 13:
+        os.kill(os.getpid(), 9)
+    usual(store, name, order)
+batch.run_job = run_job
+main()
 """
 
 
@@ -61,6 +76,18 @@ def test_a_sweep_shares_stages_and_one_bad_row_loses_no_other(tmp_path):
     assert [path.name for path in (out / "heavy_b").iterdir()] == ["notes.txt"]
     page = (out / "report.html").read_text()
     assert all(f'href="{folder}/report.html"' in page for folder in ("base", "base_2"))
+
+
+def test_a_row_whose_process_is_killed_loses_no_other_and_is_tried_again(tmp_path):
+    plan, out = planned(tmp_path, "name,seed\nlucky,7\nunlucky,13\n"), tmp_path / "out"
+    words = "sweep", tmp_path / "base.yaml", tmp_path / "rows.csv", "--out", out
+    subprocess.run([sys.executable, "-c", KILLS_ONE_ROW, *words], check=True, timeout=600)
+    table = pd.read_parquet(out / "sweep.parquet")
+    assert table["status"].tolist() == ["ok", "failed"]
+    assert "process died" in table["message"][1]
+    assert (out / "lucky/report.html").exists()
+    again, _ = sweep.pending(plan, out)
+    assert {job.scenario.get("seed") for job in plan.batches[again]} - {None} == {13}
 
 
 @pytest.mark.parametrize(
