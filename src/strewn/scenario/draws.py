@@ -18,10 +18,10 @@ _S = TypeVar("_S", bound=Scenario)
 NOMINAL = pd.DataFrame(index=range(1))
 
 
-def _covariances(scenario: Scenario) -> dict[str, Covariance]:
-    """Each covariance, by the dotted key of its start section."""
+def _covariances(scenario: Scenario, values: dict[str, Any]) -> dict[str, Covariance]:
+    """Each covariance, by the dotted key of its start section. `values` are the leaves."""
     found = {}
-    for key, _ in leaves(scenario):
+    for key in values:
         if key.endswith(".covariance.keys.0"):
             start = key.removesuffix(".covariance.keys.0")
             section: Any = scenario
@@ -33,8 +33,9 @@ def _covariances(scenario: Scenario) -> dict[str, Covariance]:
 
 def uncertain_keys(scenario: Scenario) -> list[str]:
     """The dotted keys that hold a distribution or belong to a covariance."""
-    keys = [key for key, value in leaves(scenario) if isinstance(value, Distribution)]
-    for start, covariance in _covariances(scenario).items():
+    values = dict(leaves(scenario))
+    keys = [key for key, value in values.items() if isinstance(value, Distribution)]
+    for start, covariance in _covariances(scenario, values).items():
         keys += [f"{start}.{key}" for key in covariance.keys]
     return keys
 
@@ -60,7 +61,7 @@ def realised(scenario: _S, draws: pd.DataFrame = NOMINAL) -> _S:
         for key, value in values.items()
         if isinstance(value, Distribution)
     }
-    for start, covariance in _covariances(scenario).items():
+    for start, covariance in _covariances(scenario, values).items():
         keys = [f"{start}.{key}" for key in covariance.keys]
         errors = _correlated_errors(covariance, [normal(draws, key) for key in keys])
         changes |= {key: values[key] + error for key, error in zip(keys, errors, strict=True)}
