@@ -1,14 +1,12 @@
 """Fragments of a breakup in orbit, against NumPy drawing the same random numbers."""
 
-import subprocess
-import sys
 from collections import deque
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
 import numpy as np
 import yaml
-from timing import heading, seconds, show
+from timing import apart, heading, seconds, show
 
 from strewn.breakup import nasa
 from strewn.breakup.orbital import Debris
@@ -16,9 +14,8 @@ from strewn.products.fates import Forecast
 from strewn.scenario.loading import from_data
 
 _STREAMED = 10_000_000
-# ru_maxrss is in bytes on macOS, and in KiB elsewhere.
 _RUN = """
-import resource, sys
+import sys
 from pathlib import Path
 import pyarrow.parquet as pq
 from strewn.scenario.loading import load
@@ -29,9 +26,7 @@ folder = Path(sys.argv[1])
 plan = kinds.plan(load(folder / "scenario.yaml"))
 for job in plan.pending(folder):
     run_job(folder, job.name, job.order)
-used = resource.getrusage(resource.RUSAGE_SELF)
-rows = pq.read_metadata(folder / plan.published["fragments.parquet"]).num_rows
-print(rows, used.ru_maxrss * (1 if sys.platform == "darwin" else 1024), sum(used[:2]))
+print(pq.read_metadata(folder / plan.published["fragments.parquet"]).num_rows)
 """
 
 
@@ -72,8 +67,7 @@ def memory() -> None:
     with TemporaryDirectory(prefix="strewn-") as folder:
         text = yaml.safe_dump(explosion(scale_factor=factor))
         Path(folder, "scenario.yaml").write_text(text, encoding="utf-8")
-        printed = subprocess.check_output([sys.executable, "-c", _RUN, folder], text=True)
-    rows, peak, took_s = map(float, printed.split())
+        rows, peak, took_s = apart(_RUN, folder)
     show(f"{rows:,.0f} fragments", f"{peak / 1e6:.0f} MB at the peak, {took_s:.0f} s of CPU")
 
 

@@ -76,14 +76,15 @@ def best_heyoka(race, first, kind):
     return list(found.items())[np.argmin(seconds_each(*found))]
 
 
-def limit(race, method, took_s):
-    steps, hz = race.fly(method).steps.mean(), machine.clock_hz()
+def limit(race, method):
+    took_s, hz, peak_per_s = machine.beside(lambda: race.fly(method))
+    steps = race.fly(method).steps.mean()
     step_s = took_s / FRAGMENTS / steps
     show("  steps per flight", f"{steps:.1f}, of {len(method.nodes) - 1} stages")
     show("  cycles per step and flight", f"{step_s * hz:.0f} at {hz / 1e9:.2f} GHz")
     block = race.start.take(slice(FRAGMENTS // 2, FRAGMENTS // 2 + 32))
     operations = machine.operations_per_step(lambda: race.fly(method, block))
-    share = operations / step_s / machine.peak_operations_per_s()
+    share = operations / step_s / peak_per_s
     show("  operations per step and flight", f"{operations:.0f}: {share:.0%} of the peak rate")
 
 
@@ -117,7 +118,7 @@ def main():
         lambda: race.fly(single), lambda: race.fly(double), *(fly for fly, _ in rivals), rounds=40
     )
     show("Strewn", f"{ours / FRAGMENTS * 1e6:.2f} µs ({race.setting(single)})")
-    limit(race, single, ours)
+    limit(race, single)
     show("Strewn in double precision", f"{in_double / ours:.2f} times as long")
     for name, took_s, (_, setting) in zip(("", ", in singles"), theirs, rivals, strict=True):
         show(f"heyoka {heyoka.__version__}{name}", f"{took_s / ours:.2f} times as long ({setting})")
@@ -125,7 +126,8 @@ def main():
 
     heading("monte_carlo per added fragment: sampling, flying, storing, reading and binning")
     runs = (lambda n=n: strewn.run(by_monte_carlo(L_CHONDRITE, n)) for n in (_FEWER, _MORE))
-    fewer, more = seconds_each(*runs, rounds=3)
+    fewer, more, again = seconds_each(*runs, rivals[0][0], rounds=5)
+    heyoka_s = min(theirs[0], again) / FRAGMENTS
     added_s = (more - fewer) / (_MORE - _FEWER)
     show("Strewn", f"{added_s * 1e6:.2f} µs")
-    show("heyoka's flight alone", f"{theirs[0] / FRAGMENTS / added_s:.2f} times as long")
+    show("heyoka's flight alone", f"{heyoka_s / added_s:.2f} times as long")

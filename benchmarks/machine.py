@@ -4,21 +4,19 @@ from unittest.mock import patch
 
 import numba
 import numpy as np
-from timing import seconds
+from timing import seconds_each
 
 from strewn.flight import kernel, simd
+
+_LINKS = 10**7
 
 
 @numba.njit
 def _chain(value, links):
+    """Integer rotations and adds that take 2 cycles a link, and so show the clock as it runs."""
     for _ in range(links):
         value = ((value << np.uint64(5)) | (value >> np.uint64(59))) + np.uint64(3)
     return value
-
-
-def clock_hz():
-    """The clock as it really runs: a chain of integer rotations and adds takes 2 cycles a link."""
-    return 2 * 10**8 / seconds(lambda: _chain(np.uint64(1), 10**8))
 
 
 @numba.njit
@@ -29,10 +27,19 @@ def _multiply_and_add(rows, rounds):
     simd.store(rows, 0, 0, a + b + c)
 
 
-def peak_operations_per_s():
-    """Of fused multiply-adds on singles in registers, each counted as two operations."""
-    rows, rounds = np.ones((3, 32), np.float32), 10**7
-    return 2 * rows.size * rounds / seconds(lambda: _multiply_and_add(rows, rounds))
+def beside(work):
+    """The work's time, the clock rate, and the peak rate of operations, taken in turns.
+
+    The peak is of fused multiply-adds on singles in registers, each counted as two operations.
+    """
+    rows, rounds = np.ones((3, 32), np.float32), _LINKS // 2
+    work_s, chain_s, peak_s = seconds_each(
+        work,
+        lambda: _chain(np.uint64(1), _LINKS),
+        lambda: _multiply_and_add(rows, rounds),
+        rounds=100,
+    )
+    return work_s, 2 * _LINKS / chain_s, 2 * rows.size * rounds / peak_s
 
 
 class _Tallied(np.ndarray):

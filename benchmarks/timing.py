@@ -1,6 +1,15 @@
 """How benchmarks are timed and shown. Every result is a ratio between two things in one run."""
 
+import subprocess
+import sys
 import time
+
+# Linux only: `ru_maxrss` would count what this process held before it started the other.
+_USED = """
+import time
+print(1024 * int(open("/proc/self/status").read().split("VmHWM:")[1].split()[0]))
+print(time.process_time())
+"""
 
 
 def seconds_each(*works, rounds=5, clock=time.process_time):
@@ -20,6 +29,12 @@ def seconds_each(*works, rounds=5, clock=time.process_time):
 def seconds(work, repeats=5):
     """With one run more, to warm up."""
     return seconds_each(work, rounds=repeats + 1)[0]
+
+
+def apart(program, *arguments):
+    """Runs Python in a process of its own: the numbers it prints, its peak bytes and CPU time."""
+    printed = subprocess.check_output([sys.executable, "-c", program + _USED, *arguments])
+    return [float(word) for word in printed.split()]
 
 
 def heading(text):

@@ -11,16 +11,10 @@ from tempfile import TemporaryDirectory
 
 from builders import ROOT, world_of, write_scenario
 from cases import L_CHONDRITE, WINDY, by_monte_carlo, counted
-from timing import heading, seconds_each, show
+from timing import apart, heading, seconds_each, show
 
 STREWN = Path(sys.executable).with_name("strewn")
 LARGE_RUN, SWEEP_ROWS = 20_000_000, 1_000
-# Linux only: `ru_maxrss` would count what this process held before it started the command.
-PEAK = """
-import sys, strewn
-strewn.run(sys.argv[1])
-print(1024 * int(open("/proc/self/status").read().split("VmHWM:")[1].split()[0]))
-"""
 
 
 def command(*words, fresh=None, cores=None, **options):
@@ -74,7 +68,7 @@ def cores(folder):
 
 
 def peak_bytes(path):
-    return int(subprocess.check_output([sys.executable, "-c", PEAK, path]))
+    return apart("import sys, strewn; strewn.run(sys.argv[1])", path)[0]
 
 
 def memory(folder):
