@@ -6,6 +6,8 @@ from pyproj import Geod, Transformer
 from rasterio.transform import from_origin
 
 import strewn
+from strewn.scenario.loading import from_data
+from strewn.stages import kinds
 
 START = {"altitude_km": 20, "speed_km_s": 3, "flight_path_angle_deg": -60}
 HEAVY = changed(
@@ -44,6 +46,12 @@ def test_a_stone_stops_on_projected_terrain_as_on_level_ground_of_that_height(tm
     on_level = stone(changed(HEAVY, ground__altitude_m=height_m))
     assert height_m > 1800
     assert on_slope.to_dict() == pytest.approx(on_level.to_dict(), abs=2e-3)
+
+
+def test_terrain_with_no_stated_unit_is_warned_of_by_the_check_and_the_run(tmp_path):
+    data = changed(HEAVY, ground__file=write_slope(tmp_path / "slope.tif", 25_000))
+    for warnings in (kinds.check(from_data(data)), strewn.run(data).summary["warnings"]):
+        assert sum("slope.tif states no unit" in warning for warning in warnings) == 1
 
 
 def test_terrain_that_ends_before_the_field_is_refused(tmp_path):

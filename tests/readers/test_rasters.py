@@ -5,7 +5,7 @@ from pyproj import Transformer
 from sample_files import zipped
 
 from strewn import InputError
-from strewn.readers.rasters import cell_size_m, sample_heights_m
+from strewn.readers.rasters import cell_size_m, sample_heights_m, unit_warnings
 
 DENVER = 39.7, -105.0
 
@@ -35,6 +35,7 @@ def write_level_ground(path, value, crs, unit=None):
 def test_heights_take_the_unit_that_the_file_states(tmp_path, crs, unit, metres):
     path = write_level_ground(tmp_path / "ground.tif", 5000, crs, unit)
     assert height_m(path) == pytest.approx(metres)
+    assert bool(unit_warnings(path)) == (crs == "EPSG:4326" and unit is None)
 
 
 @pytest.mark.parametrize(("value", "crs"), [(5000, "EPSG:2232"), (12_000, "EPSG:4326")])
@@ -51,6 +52,7 @@ def test_an_srtm_tile_is_placed_by_its_name_even_in_an_archive(saved):
     rows = np.repeat(np.arange(1201), 1201).astype(">i2").tobytes()
     for path in (saved(rows, "N39W106.hgt"), saved(zipped({"tiles/N39W106.hgt": rows}))):
         assert height_m(path, (39.75, -105.5)) == pytest.approx(300)
+        assert unit_warnings(path) == []
 
 
 @pytest.mark.parametrize("kept", [0, 100, -100])

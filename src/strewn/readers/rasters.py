@@ -26,7 +26,10 @@ _HEIGHT_UNITS_M = {name: scale for name, (scale, _) in LENGTH.items()} | {
     "international foot": 0.3048,
     "cm": 0.01,
 }
-_STATE_UNIT = "State the unit with `gdal_edit -units ft FILE`, or `-units m`"
+_STATE_UNIT = (
+    "State the unit, ft or m, with `rio edit-info --bidx 1 --units ft FILE` "
+    "or `gdal_edit -units ft FILE`"
+)
 
 
 def _address(path: Path) -> str:
@@ -68,10 +71,12 @@ def opened(path: Path) -> Iterator[Any]:
         raise InputError(f"{path}: cut off, or not a raster. {mend}") from None
 
 
-def _height_unit_m(raster: Any, path: Path) -> float:
-    """From the band, a tag or the vertical axis. Else metres, unless the map is in feet."""
+def _height_unit_m(raster: Any, path: Path) -> float | None:
+    """From the format, the band, a tag or the vertical axis. With none, a foot map is refused."""
     from pyproj import CRS
 
+    if raster.driver == "SRTMHGT":
+        return 1.0
     if raster.count >= 3 and raster.dtypes[0] == "uint8":
         raise InputError(f"{path}: a picture, not heights. Export the elevation data itself")
     tags = raster.tags() | raster.tags(1)
@@ -88,14 +93,25 @@ def _height_unit_m(raster: Any, path: Path) -> float:
             f"its map unit is the {raster.crs.linear_units}, so its heights may be in feet too"
         )
         raise InputError(f"{path}: {problem}. {_STATE_UNIT}")
-    return 1.0
+    return None
+
+
+def unit_warnings(path: Path) -> list[str]:
+    """Low ground in feet cannot be told from high ground in metres."""
+    with opened(path) as raster:
+        if _height_unit_m(raster, path) is not None:
+            return []
+    return [
+        f"{path.name} states no unit for its heights, so they are taken as metres. If they are "
+        f"feet, the ground is 3.3 times too high. {_STATE_UNIT}."
+    ]
 
 
 def _heights_m(raster: Any, path: Path, window: Any, shape: tuple[int, ...]) -> np.ndarray:
     cells = raster.read(1, window=window, out_shape=shape, masked=True)
     cells = cells.astype(float).filled(np.nan)
     cells[np.isin(cells, _USUAL_NO_DATA) | ~(np.abs(cells) < 1e30)] = np.nan
-    cells = (cells * raster.scales[0] + raster.offsets[0]) * _height_unit_m(raster, path)
+    cells = (cells * raster.scales[0] + raster.offsets[0]) * (_height_unit_m(raster, path) or 1)
     for height_m in cells[(cells > _HIGHEST_M) | (cells < _DEEPEST_M)][:1]:
         problem = f"no ground is at {height_m:.6g} m. Are its heights in feet?"
         raise InputError(f"{path}: {problem} {_STATE_UNIT}")

@@ -157,7 +157,7 @@ class Ground(Section):
     altitude_m: Annotated[Number, Within(-12_000, 30_000)] = None
     """Height of level ground. Default: 0."""
     file: InputFile | None = None
-    """Terrain heights in metres: a GeoTIFF in any projection, or an SRTM `.hgt`."""
+    """A GeoTIFF in any projection, or an SRTM `.hgt`. No stated unit means metres, and warns."""
     geoid_height_m: Annotated[Number, Within(-200, 200)] = 0.0
     """Sea level above the ellipsoid. Ground and air heights are then taken as above sea level."""
 

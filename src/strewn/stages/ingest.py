@@ -6,6 +6,7 @@ from strewn.flight.atmosphere import ASSUMED_TIME, air_column, daily_indices, st
 from strewn.flight.start import place_of, planet_of, site_of, start_eci, time_of
 from strewn.flight.variables import has_shape_spread
 from strewn.physics.orbits import elements_of
+from strewn.readers.rasters import unit_warnings
 from strewn.readers.winds import COLUMNS, read_profile
 from strewn.scenario.base import Flown
 from strewn.scenario.draws import realised, uncertain_keys
@@ -70,10 +71,10 @@ def _refuse_a_field_round_the_planet(scenario: Flown) -> None:
 
 
 def measured_air(scenario: Flown) -> tuple[pd.DataFrame | None, list[str]]:
-    """The profile of a whole scenario, if it has one, and warnings about its start and its air."""
-    found = _profile_and_warnings(scenario)
+    """The profile of a whole scenario, if any, and warnings about its start, air and ground."""
+    profile, warnings = _profile_and_warnings(scenario)
     _refuse_a_field_round_the_planet(scenario)
-    return found
+    return profile, warnings + (unit_warnings(scenario.ground.file) if scenario.ground.file else [])
 
 
 def _profile_and_warnings(scenario: Flown) -> tuple[pd.DataFrame | None, list[str]]:

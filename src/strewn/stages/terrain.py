@@ -8,7 +8,7 @@ import pandas as pd
 
 from strewn.physics.geodesy import Track, local_axes
 from strewn.physics.terrain import LEVEL, Terrain, grid_over
-from strewn.readers.rasters import cell_size_m, sample_heights_m
+from strewn.readers.rasters import cell_size_m, sample_heights_m, unit_warnings
 from strewn.scenario.errors import InputError
 from strewn.stages.task import Task
 
@@ -53,7 +53,7 @@ def terrain_under(path: Path, track: Track, landings: Landings) -> tuple[Terrain
     warning = (
         f"{path.name} ends under {uncovered:.1%} of the field. Its nearest height is used there."
     )
-    return terrain, [warning] if uncovered else []
+    return terrain, unit_warnings(path) + ([warning] if uncovered else [])
 
 
 def write_terrain(task: Task, terrain: Terrain) -> None:
