@@ -107,14 +107,54 @@ LATITUDE = Quantity("latitude (deg)", "latitude,lat", _angle_units("north", "sou
 LONGITUDE = Quantity("longitude (deg)", "longitude,lon,long,lng", _angle_units("east", "west"))
 
 
-def _sexagesimal_cells(table: Table, quantity: Quantity, column: int, sides: str) -> list[str]:
-    """The column, joined to any that hold its minutes, seconds and hemisphere."""
+def _holds_letters(table: Table, column: int, sides: str) -> bool:
+    """Whether a column holds nothing but these two hemispheres."""
+    letters = {*sides, *(side for side in ("north", "south", "east", "west") if side[0] in sides)}
+    cells = {tidy(row[column]) for row in table.rows} - {""}
+    return bool(cells) and cells <= letters
+
+
+def _parts(table: Table, quantity: Quantity, column: int, sides: str) -> list[int]:
+    """The column, and any that hold its minutes, seconds and hemisphere."""
     names, parts = quantity.names.split(","), [column]
+    headers = [_squashed(header) for header in table.header]
     for endings in ("min,minutes,m", "sec,seconds,s", "hemisphere,hem,ref,dir"):
         wanted = {name + ending for name in names for ending in endings.split(",")}
-        wanted |= {sides} if "hemisphere" in endings else set()
-        parts += [i for i, h in enumerate(table.header) if _squashed(h) in wanted and i != column]
-    return [" ".join(row[index] for index in parts).strip() for row in table.rows]
+        wanted |= {sides, "or".join(sides)} if "hemisphere" in endings else set()
+        found = [i for i, header in enumerate(headers) if header in wanted and i != column]
+        # A bare `min` or `sec` belongs to the column before it.
+        if not found and "hemisphere" not in endings and (after := parts[-1] + 1) < len(headers):
+            found = [after] * (headers[after] in endings.split(",")[:2])
+        parts += found
+    return parts
+
+
+def _sexagesimal_cells(table: Table, quantity: Quantity, column: int, sides: str) -> list[str]:
+    """Its parts, joined. Refuses a neighbour that looks like one more, but is not named as one."""
+    parts = _parts(table, quantity, column, sides)
+    cells = [" ".join(row[index] for index in parts).strip() for row in table.rows]
+    name, after = quantity.names.split(",")[0], max(parts) + 1
+    if any(re.search(f"(?i)[{sides}]", cell) for cell in cells):
+        return cells
+    if after < len(table.header) and not table.header[after]:
+        whole = all(re.fullmatch(r"[-+]?[0-9 ]*°?", tidy(cell)) for cell in cells)
+        for row in (i for i, each in enumerate(table.rows) if whole and each[after][:1].isdigit()):
+            mend = f"Head minutes and seconds with {name}_min and {name}_sec, or remove the column"
+            raise table.refusal(row, column, f"is followed by a number with no header. {mend}")
+    for beside in (after, min(parts) - 1):
+        if beside not in range(len(table.header)) or not _holds_letters(table, beside, sides):
+            continue
+        if (header := _squashed(table.header[beside])) in ("", "hemisphere", "hem"):
+            return [
+                f"{cell} {row[beside]}".strip() if cell else ""
+                for cell, row in zip(cells, table.rows, strict=True)
+            ]
+        for row, cell in enumerate(cells if header != "ignore" else ()):
+            if tidy(table.rows[row][beside])[:1] == sides[1] and tidy(cell)[:1] != "-":
+                mend = f"{{{table.header[beside]!r:.60}: {'/'.join(sides.upper())}}}, or ignore"
+                problem = f"may be the hemisphere of the {name}. Set read_as.columns: {mend}"
+                raise table.refusal(row, beside, problem)
+    return cells
 
 
 def coordinates_deg(table: Table, quantity: Quantity) -> np.ndarray:

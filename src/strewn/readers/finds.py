@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from strewn.readers.columns import LATITUDE, LONGITUDE, PLAIN, Quantity, coordinates_deg
-from strewn.readers.numbers import is_blank, tidy
+from strewn.readers.numbers import is_blank, number, tidy
 from strewn.readers.table import MAX_ROWS, Table, read_table
 from strewn.readers.units import MASS, words
 from strewn.readers.xml_files import Feature, is_xml, read_features
@@ -42,8 +42,10 @@ def _masses_kg(table: Table) -> np.ndarray:
 
 
 def _from_table(whole: Table) -> pd.DataFrame:
-    # A row with only its first cell filled is a remark.
-    table = whole.only([index for index, row in enumerate(whole.rows) if any(row[1:])])
+    # A row with only its first cell filled is a remark, unless that is a mass or half a place.
+    needed = any(quantity.named_by(whole.header[0]) for quantity in (_MASS, LATITUDE, LONGITUDE))
+    kept = (any(row[1:]) or (needed and number(row[0]) is not None) for row in whole.rows)
+    table = whole.only([index for index, keep in enumerate(kept) if keep])
     masses_kg = _masses_kg(table)
     places = [coordinates_deg(table, quantity) for quantity in (LATITUDE, LONGITUDE)]
     for quantity, values in zip((_MASS, LATITUDE, LONGITUDE), (masses_kg, *places), strict=True):
@@ -95,7 +97,7 @@ def read_finds(path: Path, read_as: ReadAs | None = None) -> pd.DataFrame:
     )
     if finds.empty:
         raise InputError(f"{path}: holds no stones. Give each a mass and a place")
-    finds["name"] = [name or str(number) for number, name in enumerate(finds["name"], 1)]
+    finds["name"] = [name or str(count) for count, name in enumerate(finds["name"], 1)]
     finds.loc[finds["longitude_deg"].abs() > 180, "longitude_deg"] = (
         finds["longitude_deg"] + 180
     ) % 360 - 180

@@ -56,6 +56,8 @@ def marks_shown(cells: Iterable[str]) -> set[str]:
 
 def degrees(text: str, sides: str) -> float | None:
     """Decimal degrees, or degrees, minutes and seconds. `sides` is `ns` or `ew`."""
+    if sides == "ns" and re.fullmatch(r"[^NSns]*m ?[0-9.,]+S", text.strip()):
+        return None  # In 29d15m36S, the S may be the seconds or the south.
     text = tidy(text).replace(",", ".")
     if (plain := number(text)) is not None:
         return plain
