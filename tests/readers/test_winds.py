@@ -140,8 +140,10 @@ def test_geopotential_height_is_the_work_against_normal_gravity(latitude, gravit
         (igra(1), NOON, SITE, "2020-03-13 23:10 UTC, 12.8 hours"),
         (igra(2)[:-200], NOON, SITE, "is cut off"),
         (HEADER + "".join(ROWS[:9]), NOON, SITE, "stop at 8.0 km"),
+        (wind_table() + wind_table(9).replace(",270,", ",90,"), NOON, SITE, "24.0 km twice"),
+        (HEADER + "".join(ROWS[::-1] * 2).replace(",270,", ",90,", 25), NOON, SITE, "km twice"),
     ],
-    ids=["time", "place", "release time", "cut-off launch", "low"],
+    ids=["time", "place", "release time", "cut-off launch", "low", "two profiles", "two, top down"],
 )
 def test_a_profile_that_is_far_or_low_is_warned_of(saved, content, time, site, warning):
     assert warning in read_profile(saved(content), time, *site).warnings[0]
@@ -155,6 +157,8 @@ REFUSALS = {
     r"1000 Pa is not the pressure at 0 m": wind_table().replace("hPa", "Pa"),
     r"heights in feet": GEOMETRIC["feet"].replace("(ft)", "(m)"),
     r"line 2: .*'450' is not a direction": wind_table().replace("270", "450"),
+    r"line 2: .*'-99' is not a direction": wind_table().replace("270", "-99", 1),
+    r"AGL\)' is not above sea level.*station's height": wind_table().replace("(m)", "(m AGL)"),
     r"differ.*ignore": table_of(HEADER.strip() + ",Wind (m/s)", lambda *level: (*level, 1)),
     r"the sounding is cut off": wyoming_page()[:700],
     r"several times.*start\.time_utc": igra(),

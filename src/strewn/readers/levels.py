@@ -15,6 +15,7 @@ from strewn.scenario.errors import InputError
 COLUMNS = ["altitude_m", "temperature_k", "pressure_pa", "wind_east_m_s", "wind_north_m_s"]
 
 _SCALE_HEIGHT_M_K = GAS_CONSTANT_J_KG_K / STANDARD_GRAVITY_M_S2
+_SAME_WIND_M_S = 2.0
 _MEND = "Check the value, and the unit in its header, which read_as.columns can correct"
 
 
@@ -103,6 +104,26 @@ def _heights_from_pressure(height_m: np.ndarray, log_pressure: np.ndarray) -> np
     return np.where(np.isnan(height_m), found, height_m)
 
 
+def _two_profiles(given: pd.DataFrame, height_m: np.ndarray, path: Path) -> list[str]:
+    """Where the heights start over, the winds before and after should agree."""
+    winds = (given["east"] + 1j * given["north"]).to_numpy()
+    known = np.isfinite(winds + height_m)
+    winds, height_m = winds[known], height_m[known]
+    steps_m = np.diff(height_m)
+    back_m = steps_m if (steps_m < 0).sum() > (steps_m > 0).sum() else -steps_m
+    split = int(back_m.argmax()) + 1
+    parts = [part[height_m[part].argsort()] for part in np.split(np.arange(len(winds)), [split])]
+    low_m, high_m = max(height_m[p[0]] for p in parts), min(height_m[p[-1]] for p in parts)
+    one, other = (np.interp(np.linspace(low_m, high_m), height_m[p], winds[p]) for p in parts)
+    if high_m - low_m < 1_000 or (gap_m_s := np.median(np.abs(one - other))) < _SAME_WIND_M_S:
+        return []
+    return [
+        f"{path.name} goes from {low_m / 1e3:.1f} to {high_m / 1e3:.1f} km twice, with winds "
+        f"{gap_m_s:.0f} m/s apart, and the two are mixed. If it holds several profiles, keep one, "
+        "or give each row its date and time in a column headed time."
+    ]
+
+
 def _between_levels(column: pd.Series, path: Path, name: str) -> Callable[[np.ndarray], np.ndarray]:
     given = column.dropna()
     if len(given) < 2:
@@ -125,6 +146,7 @@ def completed(levels: Levels, path: Path, latitude_deg: float) -> tuple[pd.DataF
     given.loc[given[list(winds)].isna().any(axis=1), list(winds)] = np.nan
     # Soundings list pressure levels that lie below the ground, with a height and nothing else.
     measured = given[["temperature", "east"]].notna().any(axis=1)
+    as_listed = given, height_m
     given = given[measured].groupby(height_m[measured]).mean()
     east, north = (_between_levels(given[name], path, "a height and a wind") for name in winds)
     temperature, pressure = (
@@ -139,7 +161,7 @@ def completed(levels: Levels, path: Path, latitude_deg: float) -> tuple[pd.DataF
     values = height_m, temperature(height_m), pressure_pa, east(height_m), north(height_m)
     table = pd.DataFrame(dict(zip(COLUMNS, values, strict=True)))
     _refuse_wrong_units(table, path)
-    warnings = []
+    warnings = _two_profiles(*as_listed, path)
     if height_m[-1] - (last_m := given["temperature"].last_valid_index()) > 1_000:
         warnings.append(
             f"{path.name} has no temperature above {last_m / 1e3:.1f} km: the last is held."

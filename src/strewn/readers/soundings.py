@@ -113,7 +113,9 @@ def _wind(table: Table) -> tuple[np.ndarray, np.ndarray]:
     from_deg = _DIRECTION.values(table, _MISSING_IF_SMALL)
     for row in np.flatnonzero(speed_m_s < 0):
         raise table.refusal(int(row), _SPEED.columns(table)[0], "is negative. Leave a gap blank")
-    for row in np.flatnonzero((from_deg < -180) | (from_deg > 360.5)):
+    # Among directions that run to 360, a negative one such as -99 marks a gap.
+    least_deg = -0.5 if (from_deg > 180.5).any() else -180
+    for row in np.flatnonzero((from_deg < least_deg) | (from_deg > 360.5)):
         problem = "is not a direction. Give degrees from north, 0 to 360, or leave it blank"
         raise table.refusal(int(row), _DIRECTION.columns(table)[0], problem)
     return wind_components(speed_m_s, from_deg)
@@ -127,6 +129,16 @@ def _place_deg(table: Table) -> tuple[float, float] | None:
     return next((place for place in places if not np.isnan(sum(place))), None)
 
 
+def _refuse_heights_above_ground(table: Table, height: Quantity) -> None:
+    """The usual mend, a new header, would put every wind too low."""
+    if any(height.unit_in(header) for header in table.header):
+        return
+    for header in table.header:
+        if re.search(r"\b(agl|above ground)\b", units.words(header)):
+            mend = "Add the station's height to each, and head the column with its unit alone"
+            raise InputError(f"{table.path}: {header!r:.60} is not above sea level. {mend}")
+
+
 def table_levels(table: Table, time: datetime | None) -> Levels:
     """Heights are geometric unless their header says otherwise."""
     names = [units.words(header) for header in table.header]
@@ -137,6 +149,7 @@ def table_levels(table: Table, time: datetime | None) -> Levels:
     height = (
         _GEOPOTENTIAL if _GEOPOTENTIAL.columns(table) and not _HEIGHT.columns(table) else _HEIGHT
     )
+    _refuse_heights_above_ground(table, height)
     return Levels(
         height.values(table, _MISSING, 1),
         _TEMPERATURE.values(table, _MISSING_IF_SMALL),
