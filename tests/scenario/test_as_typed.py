@@ -45,11 +45,12 @@ def test_a_path_from_another_system_is_found(tmp_path):
         (TEXT[: TEXT.index("sigma: 0.1}")], r"line \d+: .*Check brackets"),
         (TEXT.replace(TIME, "01/02/2025 21:30"), "start.time_utc: .* could be two dates"),
         (TEXT.replace(TIME, f"{TIME} CET"), "start.time_utc: .* is not a time"),
+        (TEXT.replace("sigma: 0.1}", "sigma: 0,1}"), r"\.sigma: a comma splits.*decimal point"),
         (TEXT.replace("\n  ", "\n\t"), "spaces in place of tabs"),
         (TEXT + 'finds: {file: "C:\\data\\finds.csv"}', "'single'"),
         (TEXT + "finds: {file: fall.yaml, read_as: {encoding: hex}}", "not a text encoding"),
     ],
-    ids=range(8),
+    ids=range(9),
 )
 def test_a_cut_off_or_doubtful_scenario_is_refused(tmp_path, text, message):
     with pytest.raises(strewn.InputError, match=message):

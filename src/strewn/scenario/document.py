@@ -115,6 +115,11 @@ class Document:
         for key_node, value in node.value:
             name = key_node.value[:200] if isinstance(key_node, yaml.ScalarNode) else "?"
             key, line = ".".join((*path, name)), key_node.start_mark.line + 1
+            if getattr(node, "flow_style", False) and name.isdecimal() and not value.value:
+                problem = f"a comma splits a number before {name:.20}"
+                mend = "Use a decimal point and no separators"
+                where = f"{self.path}, line {line}: {'.'.join((*path, *list(data)[-1:]))}"
+                raise InputError(f"{where}: {problem}. {mend}")
             if name in data:
                 problem = f"given twice, first on line {self._lines[key]}. Keep one"
                 raise InputError(f"{self.path}, line {line}: {key}: {problem}")
