@@ -1,9 +1,11 @@
 import unicodedata
 
 import pytest
-from builders import ROOT
+from builders import REAL_WORLD, ROOT, changed
 
 import strewn
+from strewn.scenario.loading import from_data
+from strewn.stages import kinds
 
 TEXT = (ROOT / "src/strewn/cli/examples/fall.yaml").read_text()
 TIME = "2025-01-15T21:30:00"
@@ -55,3 +57,11 @@ def test_a_path_from_another_system_is_found(tmp_path):
 def test_a_cut_off_or_doubtful_scenario_is_refused(tmp_path, text, message):
     with pytest.raises(strewn.InputError, match=message):
         loaded(tmp_path, text)
+
+
+@pytest.mark.parametrize(("key", "mean"), [("altitude_km", 60), ("speed_km_s", 14)])
+def test_a_sigma_in_metres_is_warned_of(key, mean):
+    for sigma, count in ((80, 1), (0.08, 0)):
+        data = changed(REAL_WORLD, **{f"start__{key}": {"mean": mean, "sigma": sigma}})
+        warnings = kinds.check(from_data(data))
+        assert sum(f"start.{key} has a sigma" in warning for warning in warnings) == count

@@ -11,7 +11,7 @@ from strewn.readers.winds import COLUMNS, read_profile
 from strewn.scenario.base import Flown
 from strewn.scenario.draws import realised, uncertain_keys
 from strewn.scenario.errors import InputError
-from strewn.scenario.quantities import nominal
+from strewn.scenario.quantities import Normal, nominal
 from strewn.stages.task import Task
 
 NO_WIND = (
@@ -26,6 +26,16 @@ _HIGHEST_FALL_KM, _LOWEST_PERIGEE_M = 2_000.0, 50_000.0
 _BEFORE_ENTRY = ("body.", "start.", "atmosphere.", "drag.")
 
 
+def _sigmas_in_metres(scenario: Flown) -> list[str]:
+    """Other tools give these errors in m and m/s. Cut at zero, so wide a normal also shifts."""
+    return [
+        f"start.{key} has a sigma of {value.sigma:g}, above its mean of {value.mean:g}, which "
+        f"moves its nominal value to {value.median:.3g}. Divide a sigma in {unit} by 1000."
+        for key, unit in (("altitude_km", "metres"), ("speed_km_s", "m/s"))
+        if isinstance(value := getattr(scenario.start, key), Normal) and value.sigma > value.mean
+    ]
+
+
 def _checked_start(scenario: Flown) -> list[str]:
     """What only shows once the start's frame is converted."""
     start, ground, place = scenario.start, scenario.ground, place_of(scenario)
@@ -37,7 +47,7 @@ def _checked_start(scenario: Flown) -> list[str]:
     if scenario.kind == "fall" and place.altitude_km > _HIGHEST_FALL_KM:
         mend = "Check its units, or set kind to trajectory"
         raise InputError(f"{where}, and a fall starts below {_HIGHEST_FALL_KM:g} km. {mend}")
-    warnings = []
+    warnings = _sigmas_in_metres(scenario)
     if (
         start.frame in ("eci", "elements")
         and not start.time_utc
