@@ -12,7 +12,7 @@ from builders import (
 )
 
 from strewn import InputError
-from strewn.density import design
+from strewn.density import continuum, design, ground
 from strewn.density.causes import causes
 from strewn.density.distances import hellinger
 
@@ -109,3 +109,11 @@ def test_causes_add_up_to_the_spread_of_monte_carlo():
     heading = table.loc["start.heading_deg"]
     assert heading["width_sigma_km"] == pytest.approx(lever_km * np.radians(2), rel=0.05)
     assert heading["length_share"] < 0.01
+
+
+@pytest.mark.parametrize(
+    ("stop", "blurred"), [({"duration_s": 100}, True), ({"min_mass_kg": 1e5}, False), ({}, False)]
+)
+def test_only_stones_left_aloft_make_an_edge(stop, blurred):
+    world = world_of(changed(L_CHONDRITE, stop=stop, solver__trajectories=100))
+    assert ground.has_an_edge(continuum.ground_mixture(world), world.given.stop) == blurred

@@ -12,6 +12,7 @@ import pandas as pd
 
 from strewn.density.gaussians import Gaussians, matrix_power, moments, outer
 from strewn.density.roles import Role
+from strewn.scenario.body import Stop
 
 AXES = ["downrange_km", "crossrange_km", "log10_mass_kg", "log10_energy_j"]
 _NODES_PER_CLUSTER, _MOST_CLUSTERS = 32, 24
@@ -179,11 +180,12 @@ def fit(landings: pd.DataFrame, seed: int) -> pd.DataFrame:
     return pd.concat(tables, ignore_index=True)
 
 
-def has_an_edge(mixture: pd.DataFrame) -> bool:
+def has_an_edge(mixture: pd.DataFrame, stop: Stop) -> bool:
     """Whether the share that lands jumps between two bins, other than by ablating away."""
     if mixture.empty:
         return False
-    aloft = mixture["count"] * (1 - mixture["landed_share"]) * (mixture["lost_kg"] > 1e-6)
+    counts = mixture["lost_kg"] > (stop.min_mass_kg or 1e-6)
+    aloft = mixture["count"] * (1 - mixture["landed_share"]) * counts
     sums = (
         mixture[["count"]]
         .assign(aloft=aloft)

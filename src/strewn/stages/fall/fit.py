@@ -10,7 +10,7 @@ def run(scenario: Fall, task: Task) -> None:
     landings = task.read("propagate", "landings")
     mixture = ground.fit(landings, scenario.seed)
     task.write("mixture", mixture)
-    if ground.has_an_edge(mixture):
+    if ground.has_an_edge(mixture, scenario.stop):
         task.warnings.append(
             "Some sizes land and others escape or run out of time. The continuum method blurs that "
             "edge over one size bin; solver.method monte_carlo finds it exactly."
