@@ -2,7 +2,7 @@
 
 import re
 from contextlib import suppress
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
@@ -15,7 +15,8 @@ from strewn.scenario.loading import KINDS
 from strewn.scenario.section import nearest
 
 MAX_ROWS = 10_000
-_NAME = "name"
+_NAME, _NOTES = "name", "notes"
+_LABELS = (_NAME, _NOTES)  # Columns of free text, which change nothing in the scenario.
 _SECTIONS = sorted({key for model in KINDS.values() for key in model.model_fields} - {"kind"})
 
 
@@ -25,6 +26,7 @@ class Variation:
     where: str  # Its file and line, to begin a message.
     changes: dict[str, Any] = field(default_factory=dict)  # By dotted key. None removes a key.
     problem: str = ""
+    notes: str = ""
 
     def located(self, key: str) -> str:
         """Every key of a row is on its one line."""
@@ -33,7 +35,7 @@ class Variation:
 
 def _is_key(header: str) -> bool:
     key = header.lower()
-    return key == _NAME or (key.split(".")[0] in _SECTIONS and bool(re.fullmatch(r"[\w.]+", key)))
+    return key in _LABELS or (key.split(".")[0] in _SECTIONS and bool(re.fullmatch(r"[\w.]+", key)))
 
 
 def _beside(value: Any, key: str, folder: Path) -> Any:
@@ -67,23 +69,32 @@ def _with_plain_times(table: Table, keys: list[str]) -> list[list[str]]:
     return rows
 
 
+def _labels(table: Table, label: str) -> list[str]:
+    keys = [header.lower() for header in table.header]
+    return table.texts(keys.index(label)) if label in keys else [""] * len(table.rows)
+
+
 def _from_keys(table: Table) -> list[Variation]:
     keys = [header.lower() for header in table.header]
     for key in keys:
         if not _is_key(key) or keys.count(key) > 1:
-            mend = "Keep one" if _is_key(key) else nearest(key.split(".")[0], [_NAME, *_SECTIONS])
+            mend = (
+                "Keep one" if _is_key(key) else nearest(key.split(".")[0], [*_LABELS, *_SECTIONS])
+            )
             raise InputError(
                 f"{table.path}: the header {key!r:.60} is no scenario key, or is repeated. {mend}"
             )
-    marks = ["." if key == _NAME else table.decimal_mark(column) for column, key in enumerate(keys)]
-    names = table.texts(keys.index(_NAME)) if _NAME in keys else [""] * len(table.rows)
+    marks = [
+        "." if key in _LABELS else table.decimal_mark(column) for column, key in enumerate(keys)
+    ]
+    names = _labels(table, _NAME)
     variations = []
     for index, cells in enumerate(_with_plain_times(table, keys)):
         name, changes = names[index] or f"row {index + 1}", {}
         where = f"{table.path}, {table.row_word} {table.lines[index]}"
         try:
             for key, cell, mark in zip(keys, cells, marks, strict=True):
-                if cell and key != _NAME:
+                if cell and key not in _LABELS:
                     changes[key] = _beside(_value(table, cell, mark), key, table.path.parent)
             variations.append(Variation(name, where, changes))
         except InputError as error:
@@ -114,7 +125,10 @@ def read_variations(path: Path) -> list[Variation]:
         raise InputError(f"{path}: more than {MAX_ROWS:,} rows. Split it into several sweeps")
     is_catalogue = any("peak brightness" in header.lower() for header in table.header)
     try:
-        return _from_catalogue(read_catalogue(path)) if is_catalogue else _from_keys(table)
+        table = read_catalogue(path) if is_catalogue else table
+        variations = _from_catalogue(table) if is_catalogue else _from_keys(table)
+        noted = zip(variations, _labels(table, _NOTES), strict=True)
+        return [replace(each, notes=notes) for each, notes in noted]
     except InputError as error:  # A sweep has no `read_as` to set.
         message = re.sub(r", or set read_as\.encoding.*", "", str(error))
         mend = "Write it with no thousands mark, or with a fourth decimal"

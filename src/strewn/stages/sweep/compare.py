@@ -43,8 +43,10 @@ def _outcome(row: dict[str, Any], task: Task) -> Outcome:
 
 def _table(outcomes: list[Outcome], rows: list[dict[str, Any]]) -> pd.DataFrame:
     """What a row changes goes under `set.`; its summary keeps its own dotted keys."""
+    noted = any(row["notes"] for row in rows)
     table = pd.DataFrame(
         {"name": each.name, "folder": each.folder, "status": each.status, "message": each.message}
+        | ({"notes": row["notes"]} if noted else {})
         | _flat(row["changes"], "set")
         | {
             key: value
@@ -55,7 +57,7 @@ def _table(outcomes: list[Outcome], rows: list[dict[str, Any]]) -> pd.DataFrame:
         | {"warnings": " ".join(each.summary.get("warnings", ()))}
         for each, row in zip(outcomes, rows, strict=True)
     ).convert_dtypes(convert_integer=False)
-    first = [*table.columns[:4], *(key for key in table if key.startswith("set."))]
+    first = [*table.columns[: 4 + noted], *(key for key in table if key.startswith("set."))]
     table = table[list(dict.fromkeys([*first, *table.columns.drop("warnings"), "warnings"]))]
     mixed = table.select_dtypes(object, exclude="string").columns
     return table.astype(dict.fromkeys(mixed, "string"))

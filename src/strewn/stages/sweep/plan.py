@@ -63,7 +63,7 @@ def plan_sweep(base: Scenario, rows: list[Row]) -> SweepPlan:
         batch_of |= dict.fromkeys((job.name for job in group), batch)
 
     listed = [
-        {"name": row.name, "folder": row.folder, "problem": row.problem}
+        {"name": row.name, "folder": row.folder, "problem": row.problem, "notes": row.notes}
         | {"changes": _plain(row.changes), "files": row.plan.published if row.plan else {}}
         | {"track": next(iter(row.plan.jobs.values())).scenario if row.plan else {}}
         for row in rows

@@ -22,6 +22,7 @@ class Row:
     changes: dict[str, Any]
     plan: Plan | None
     problem: str = ""
+    notes: str = ""
 
 
 def _set(data: Any, key: str, value: Any) -> None:
@@ -59,5 +60,5 @@ def rows_of(base: dict[str, Any], folder: Path, variations: list[Variation]) -> 
                 plan = kinds.plan(from_data(data, folder, each.located), 1)
         except InputError as error:
             problem = str(error).replace("relative to the scenario", "relative to the table")
-        rows.append(Row(each.name, own, each.changes, plan, problem))
+        rows.append(Row(each.name, own, each.changes, plan, problem, each.notes))
     return rows

@@ -1,0 +1,39 @@
+"""A sweep's table, from the user's file to the comparison, with no flights."""
+
+import io
+
+import pandas as pd
+import pytest
+from builders import L_CHONDRITE, write_scenario
+
+from strewn import InputError, sweep
+from strewn.report.sweep import Outcome
+from strewn.stages.sweep import compare
+
+
+def planned(tmp_path, text, base=L_CHONDRITE):
+    (tmp_path / "rows.csv").write_text(text, encoding="utf-8")
+    return sweep.prepare(write_scenario(tmp_path / "base.yaml", base), tmp_path / "rows.csv")
+
+
+def combined(plan):
+    """The table as it is written, had every row that can run left an empty summary."""
+    outcomes = [
+        Outcome(row.name, row.folder, "ok" if row.plan else "refused", row.problem, {}, None, None)
+        for row in plan.rows
+    ]
+    table = compare._table(outcomes, plan.compare.order["options"]["rows"])
+    return pd.read_parquet(io.BytesIO(table.to_parquet()))
+
+
+def test_notes_are_carried_as_text_and_change_no_job(tmp_path):
+    notes = ["007", "1,234", "{ask Zoë", "null", ""]
+    noted = planned(tmp_path, "seed,Notes\n" + "".join(f'1,"{each}"\n' for each in notes))
+    plain = planned(tmp_path, "seed\n" + "1\n" * len(notes))
+    assert combined(noted)["notes"].tolist() == notes
+    assert combined(noted).columns[4:6].tolist() == ["notes", "set.seed"]
+    assert "notes" not in combined(plain)
+    assert [job.name for job in noted.batches] == [job.name for job in plain.batches]
+    assert noted.compare.name != plain.compare.name
+    with pytest.raises(InputError, match=r"'remarks' is no scenario key.*name, notes"):
+        planned(tmp_path, "seed,remarks\n1,windy\n")
