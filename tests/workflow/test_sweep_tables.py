@@ -37,3 +37,22 @@ def test_notes_are_carried_as_text_and_change_no_job(tmp_path):
     assert noted.compare.name != plain.compare.name
     with pytest.raises(InputError, match=r"'remarks' is no scenario key.*name, notes"):
         planned(tmp_path, "seed,remarks\n1,windy\n")
+
+
+def test_a_section_does_not_undo_a_key_to_its_left(tmp_path):
+    (row,) = planned(tmp_path, "ground.altitude_m,ground\n900,{geoid_height_m: 40}\n").rows
+    ground = row.plan.scenario.ground
+    assert (ground.altitude_m, ground.geoid_height_m) == (900, 40)
+
+
+def test_null_removes_a_breakup_and_the_others_keep_their_numbers(tmp_path):
+    base = L_CHONDRITE | {
+        "breakups": [{"altitude_km": km, "mass_fraction": 0.5} for km in (50, 40, 30)]
+    }
+    (row,) = planned(tmp_path, "breakups.0,breakups.1.altitude_km\nnull,45\n", base).rows
+    assert [each.altitude_km for each in row.plan.scenario.breakups] == [45, 30]
+
+
+def test_a_key_with_no_place_is_refused_with_its_line(tmp_path):
+    with pytest.raises(InputError, match=r"line 2: breakups\.3\.altitude_km: the base"):
+        planned(tmp_path, "breakups.3.altitude_km\n20\n")

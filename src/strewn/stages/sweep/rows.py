@@ -13,6 +13,7 @@ from strewn.stages import kinds
 from strewn.stages.jobs import Plan
 
 _TAKEN = ("stages", "logs")
+_REMOVED = object()
 
 
 @dataclass(frozen=True)
@@ -25,14 +26,33 @@ class Row:
     notes: str = ""
 
 
-def _set(data: Any, key: str, value: Any) -> None:
+def _set(data: Any, key: str, value: Any, where: str) -> None:
     *parents, last = key.split(".")
     try:
         for part in parents:
             data = data[int(part)] if isinstance(data, list) else data.setdefault(part, {})
         data[int(last) if isinstance(data, list) else last] = value
     except (AttributeError, IndexError, TypeError, ValueError):
-        raise InputError(f"{key}: the base scenario has no place for it. Add it there") from None
+        problem = "the base scenario has no place for it. Add it there"
+        raise InputError(f"{where}: {key}: {problem}") from None
+
+
+def _pruned(data: Any) -> Any:
+    if isinstance(data, dict):
+        return {key: _pruned(each) for key, each in data.items()}
+    if isinstance(data, list):
+        return [_pruned(each) for each in data if each is not _REMOVED]
+    return data
+
+
+def _varied(base: dict[str, Any], variation: Variation) -> dict[str, Any]:
+    """Sections are set before the keys within them, and list items keep their numbers meanwhile."""
+    data = copy.deepcopy(base) | {"title": variation.name}
+    for key in sorted(variation.changes, key=lambda key: key.count(".")):
+        value = copy.deepcopy(variation.changes[key])
+        removes_item = value is None and key.split(".")[-1].isdigit()
+        _set(data, key, _REMOVED if removes_item else value, variation.where)
+    return _pruned(data)
 
 
 def _folders(names: list[str]) -> list[str]:
@@ -54,10 +74,7 @@ def rows_of(base: dict[str, Any], folder: Path, variations: list[Variation]) -> 
         plan, problem = None, each.problem
         try:
             if not problem:
-                data = copy.deepcopy(base) | {"title": each.name}
-                for key, value in each.changes.items():
-                    _set(data, key, copy.deepcopy(value))
-                plan = kinds.plan(from_data(data, folder, each.located), 1)
+                plan = kinds.plan(from_data(_varied(base, each), folder, each.located), 1)
         except InputError as error:
             problem = str(error).replace("relative to the scenario", "relative to the table")
         rows.append(Row(each.name, own, each.changes, plan, problem, each.notes))
