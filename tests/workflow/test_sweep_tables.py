@@ -7,6 +7,7 @@ import pytest
 from builders import L_CHONDRITE, write_scenario
 
 from strewn import InputError, sweep
+from strewn.readers.variations import read_variations
 from strewn.report.sweep import Outcome
 from strewn.stages.sweep import compare
 
@@ -56,3 +57,35 @@ def test_null_removes_a_breakup_and_the_others_keep_their_numbers(tmp_path):
 def test_a_key_with_no_place_is_refused_with_its_line(tmp_path):
     with pytest.raises(InputError, match=r"line 2: breakups\.3\.altitude_km: the base"):
         planned(tmp_path, "breakups.3.altitude_km\n20\n")
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        (",seed\n0,1\n", "column 1 has no header"),
+        ("seed,Seed\n1,2\n", "'seed' is repeated"),
+        ("name,breakups[0].altitude_km\na,30\n", "Did you mean breakups"),
+        ("name,body.density kg m3\na,3000\n", "no spaces or brackets"),
+    ],
+)
+def test_a_bad_header_is_refused_with_its_own_cause(tmp_path, text, message):
+    with pytest.raises(InputError, match=message):
+        planned(tmp_path, text)
+
+
+def test_a_gap_is_passed_over_and_a_title_or_file_is_never_a_number(tmp_path):
+    (tmp_path / "rows.csv").write_text("title,,atmosphere.file\n1.10,,0600\n")
+    (row,) = read_variations(tmp_path / "rows.csv")
+    assert row.changes == {"title": "1.10", "atmosphere.file": tmp_path / "0600"}
+
+
+def test_an_invented_catalogue_keeps_its_notes_and_needs_a_fall(tmp_path):
+    text = (
+        "Peak Brightness Date/Time (UT),Latitude (deg.),Longitude (deg.),Altitude (km),vx,vy,vz,"
+        "Calculated Total Impact Energy (kt),notes\n"
+        "2024-03-01 22:00:00,10.0N,5.0E,35,-15,3,2,0.1,over land\n"
+    )
+    assert combined(planned(tmp_path, text))["notes"].tolist() == ["over land"]
+    trajectory = {"kind": "trajectory"} | {key: L_CHONDRITE[key] for key in ("body", "start")}
+    with pytest.raises(InputError, match="Give a base of kind fall"):
+        planned(tmp_path, text, trajectory)

@@ -27,6 +27,7 @@ class Variation:
     changes: dict[str, Any] = field(default_factory=dict)  # By dotted key. None removes a key.
     problem: str = ""
     notes: str = ""
+    only_for: str = ""  # The kind of base that it needs, if it needs one.
 
     def located(self, key: str) -> str:
         """Every key of a row is on its one line."""
@@ -38,6 +39,11 @@ def _is_key(header: str) -> bool:
     return key in _LABELS or (key.split(".")[0] in _SECTIONS and bool(re.fullmatch(r"[\w.]+", key)))
 
 
+def _is_text(key: str) -> bool:
+    """Even where it looks like a number."""
+    return key in _LABELS or key.split(".")[-1] in ("title", "file")
+
+
 def _beside(value: Any, key: str, folder: Path) -> Any:
     """Files are relative to the table."""
     if isinstance(value, dict):
@@ -47,9 +53,9 @@ def _beside(value: Any, key: str, folder: Path) -> Any:
     return folder.absolute() / str(value) if key.split(".")[-1] == "file" and value else value
 
 
-def _value(table: Table, cell: str, mark: str) -> Any:
+def _value(table: Table, key: str, cell: str, mark: str) -> Any:
     """A number in the table's own spelling, a word, or YAML such as a distribution."""
-    if (value := number(cell, mark)) is not None:
+    if not _is_text(key) and (value := number(cell, mark)) is not None:
         return int(value) if value.is_integer() else value
     if cell[0] in "{[" or cell.lower() in ("null", "true", "false"):
         try:
@@ -69,6 +75,23 @@ def _with_plain_times(table: Table, keys: list[str]) -> list[list[str]]:
     return rows
 
 
+def _check_headers(table: Table, keys: list[str]) -> None:
+    """An empty column with no header is only a gap."""
+    for column, key in enumerate(keys):
+        section, header = key.split(".")[0], f"{table.path}: the header {key!r:.60}"
+        if not key:
+            if any(row[column] for row in table.rows):
+                mend = "Give it one, or delete it"
+                raise InputError(f"{table.path}: column {column + 1} has no header. {mend}")
+        elif not _is_key(key):
+            mend = nearest(section, [*_LABELS, *_SECTIONS])
+            if section in _SECTIONS:
+                mend = "Write it with no spaces or brackets, as in breakups.0.altitude_km"
+            raise InputError(f"{header} is no scenario key. {mend}")
+        elif keys.count(key) > 1:
+            raise InputError(f"{header} is repeated. Keep one")
+
+
 def _labels(table: Table, label: str) -> list[str]:
     keys = [header.lower() for header in table.header]
     return table.texts(keys.index(label)) if label in keys else [""] * len(table.rows)
@@ -76,16 +99,9 @@ def _labels(table: Table, label: str) -> list[str]:
 
 def _from_keys(table: Table) -> list[Variation]:
     keys = [header.lower() for header in table.header]
-    for key in keys:
-        if not _is_key(key) or keys.count(key) > 1:
-            mend = (
-                "Keep one" if _is_key(key) else nearest(key.split(".")[0], [*_LABELS, *_SECTIONS])
-            )
-            raise InputError(
-                f"{table.path}: the header {key!r:.60} is no scenario key, or is repeated. {mend}"
-            )
+    _check_headers(table, keys)
     marks = [
-        "." if key in _LABELS else table.decimal_mark(column) for column, key in enumerate(keys)
+        "." if _is_text(key) else table.decimal_mark(column) for column, key in enumerate(keys)
     ]
     names = _labels(table, _NAME)
     variations = []
@@ -95,7 +111,7 @@ def _from_keys(table: Table) -> list[Variation]:
         try:
             for key, cell, mark in zip(keys, cells, marks, strict=True):
                 if cell and key not in _LABELS:
-                    changes[key] = _beside(_value(table, cell, mark), key, table.path.parent)
+                    changes[key] = _beside(_value(table, key, cell, mark), key, table.path.parent)
             variations.append(Variation(name, where, changes))
         except InputError as error:
             variations.append(Variation(name, where, problem=f"{where}: {key}: {error}"))
@@ -115,7 +131,9 @@ def _from_catalogue(table: Table) -> list[Variation]:
         data = Document(table.path, draft.as_yaml()).data
         changes = {"start": data["start"], "breakups": data["breakups"]}
         changes |= {"body.mass_kg": data["body"]["mass_kg"], "body.diameter_m": None}
-        variations.append(Variation(str(data["start"]["time_utc"]), where, changes))
+        variations.append(
+            Variation(str(data["start"]["time_utc"]), where, changes, only_for="fall")
+        )
     return variations
 
 

@@ -69,7 +69,10 @@ def _folders(names: list[str]) -> list[str]:
 
 def rows_of(base: dict[str, Any], folder: Path, variations: list[Variation]) -> list[Row]:
     """`base` is a scenario file's data, whose paths are relative to `folder`."""
-    rows = []
+    kind, rows = base.get("kind") or "fall", []
+    if odd := next((each for each in variations if each.only_for not in ("", kind)), None):
+        mend = f"Give a base of kind {odd.only_for}"
+        raise InputError(f"{odd.where}: this table cannot vary a base of kind {kind}. {mend}")
     for each, own in zip(variations, _folders([v.name for v in variations]), strict=True):
         plan, problem = None, each.problem
         try:
