@@ -89,3 +89,9 @@ def test_an_invented_catalogue_keeps_its_notes_and_needs_a_fall(tmp_path):
     trajectory = {"kind": "trajectory"} | {key: L_CHONDRITE[key] for key in ("body", "start")}
     with pytest.raises(InputError, match="Give a base of kind fall"):
         planned(tmp_path, text, trajectory)
+
+
+def test_a_refused_word_leaves_its_column_numeric(tmp_path):
+    table = combined(planned(tmp_path, "name,body.density_kg_m3\na,3400\nb,heavy\nc,-5\n"))
+    assert table["set.body.density_kg_m3"].fillna(0).tolist() == [3400, 0, -5]
+    assert "'heavy'" in table["message"][1]

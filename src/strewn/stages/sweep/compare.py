@@ -41,6 +41,16 @@ def _outcome(row: dict[str, Any], task: Task) -> Outcome:
     )
 
 
+def _with_numbers_kept(table: pd.DataFrame) -> pd.DataFrame:
+    """One refused row's stray word must not turn a column of numbers into text."""
+    ran = table["status"] == "ok"
+    for key in (key for key in table.select_dtypes(object, exclude="string") if key[:4] == "set."):
+        worded = table[key].map(lambda value: isinstance(value, str))
+        if not worded[ran].any() and table[key][ran].notna().any():
+            table = table.assign(**{key: table[key].mask(worded).infer_objects()})
+    return table
+
+
 def _table(outcomes: list[Outcome], rows: list[dict[str, Any]]) -> pd.DataFrame:
     """What a row changes goes under `set.`; its summary keeps its own dotted keys."""
     noted = any(row["notes"] for row in rows)
@@ -56,7 +66,8 @@ def _table(outcomes: list[Outcome], rows: list[dict[str, Any]]) -> pd.DataFrame:
         }
         | {"warnings": " ".join(each.summary.get("warnings", ()))}
         for each, row in zip(outcomes, rows, strict=True)
-    ).convert_dtypes(convert_integer=False)
+    )
+    table = _with_numbers_kept(table).convert_dtypes(convert_integer=False)
     first = [*table.columns[: 4 + noted], *(key for key in table if key.startswith("set."))]
     table = table[list(dict.fromkeys([*first, *table.columns.drop("warnings"), "warnings"]))]
     mixed = table.select_dtypes(object, exclude="string").columns
