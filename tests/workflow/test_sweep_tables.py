@@ -8,7 +8,9 @@ from builders import L_CHONDRITE, write_scenario
 
 from strewn import InputError, sweep
 from strewn.readers.variations import read_variations
-from strewn.report.sweep import Outcome
+from strewn.report.page import blocks_in
+from strewn.report.sweep import Outcome, sweep_page
+from strewn.scenario.loading import from_data
 from strewn.stages.sweep import compare
 
 
@@ -95,3 +97,39 @@ def test_a_refused_word_leaves_its_column_numeric(tmp_path):
     table = combined(planned(tmp_path, "name,body.density_kg_m3\na,3400\nb,heavy\nc,-5\n"))
     assert table["set.body.density_kg_m3"].fillna(0).tolist() == [3400, 0, -5]
     assert "'heavy'" in table["message"][1]
+
+
+def page_of(summaries):
+    scenario = from_data(L_CHONDRITE)
+    outcomes = [
+        Outcome(name, name, "ok", "", {"warnings": []} | summary, lambda: scenario, None)
+        for name, summary in summaries.items()
+    ]
+    rows = [{"changes": {}, "notes": ""}] * len(outcomes)
+    return sweep_page("", outcomes, compare._table(outcomes, rows))
+
+
+def test_a_body_that_escapes_is_not_mapped_as_coming_down():
+    page = page_of(
+        {
+            outcome: {"outcome": outcome, "end": {"latitude_deg": north, "longitude_deg": 8}}
+            for outcome, north in (("landed", 47), ("escaped", -20))
+        }
+    )
+    (block,) = blocks_in(page)
+    assert (block.title, len(block.figure.data[0].x)) == ("Where each row comes down", 1)
+    assert "<th>Outcome</th>" in page
+
+
+def test_decay_is_compared_by_names_that_may_look_like_numbers():
+    page = page_of({name: {"decay": {"reentered": 28}} for name in ("70", "150", "250", "base")})
+    (block,) = blocks_in(page)
+    assert (block.title, block.figure.layout.xaxis.type) == ("Re-entered: 28", "category")
+    (dated,) = blocks_in(page_of({"2024-03-01T22:00:00": {"decay": {"reentered": 28}}}))
+    assert dated.figure.layout.xaxis.type == "date"
+
+
+def test_warnings_name_their_row_and_those_left_off_are_counted():
+    page = page_of({f"wind{n}": {"warnings": [f"Old by {n} days.", "Low."]} for n in range(8)})
+    for text in ("Low. (8 of 8 rows)", "Old by 0 days. (wind0)", "4 more warnings"):
+        assert text in page

@@ -1,5 +1,6 @@
 """The page that compares the rows of a sweep."""
 
+from collections import defaultdict
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import Any
@@ -18,7 +19,8 @@ from strewn.report.words import figures
 from strewn.scenario.base import Flown
 from strewn.scenario.fall import Axis
 
-_MOST_NAMED, _MOST_CHANGES, _WIDEST_MAP_DEG = 30, 3, 30
+_MOST_NAMED, _MOST_CHANGES, _MOST_WARNINGS, _WIDEST_MAP_DEG = 30, 3, 5, 30
+_ISO_TIME = r"\d{4}-\d\d-\d\dT\d\d:\d\d:\d\d"  # As a catalogue names its rows.
 # The results worth comparing, where a kind's summary has them.
 _MEASURES = {
     "field.downrange_km": "Peak downrange (km)",
@@ -31,7 +33,10 @@ _MEASURES = {
     "end.downrange_km": "Downrange (km)",
     "end.time_s": "Time of flight (s)",
     "end.mass_kg": "Final mass (kg)",
+    "landing.area_km2.90": "90% landing area (km²)",
     "fragments.count": "Fragments",
+    "decay.in_orbit": "Still in orbit",
+    "decay.reentered": "Re-entered",
 }
 
 
@@ -61,7 +66,7 @@ def _map(outcomes: list[Outcome]) -> list[Block]:
     points = {
         each.folder: Point(each.name, place["latitude_deg"], place["longitude_deg"])
         for each, place in places
-        if place and "latitude_deg" in place
+        if place and "latitude_deg" in place and each.summary.get("outcome", "landed") == "landed"
     }
     outcomes = [each for each in outcomes if each.folder in points]
     if not outcomes:
@@ -97,25 +102,46 @@ def _measures(ran: pd.DataFrame) -> list[Block]:
     """Against the one number that the rows vary, if there is just one, or else by row."""
     varied = [key for key in ran if key.startswith("set.") and ran[key].nunique(dropna=False) > 1]
     x_title, x = "Row", ran["name"].map(plain) if len(ran) <= _MOST_NAMED else ran.index + 1
+    x_type = "category" if len(ran) <= _MOST_NAMED else "linear"  # A name may look like a number.
+    if x_type == "category" and ran["name"].str.fullmatch(_ISO_TIME).all():
+        x_type = "date"
     if (
         len(varied) == 1
         and pd.api.types.is_numeric_dtype(ran[varied[0]])
         and ran[varied[0]].notna().all()
     ):
-        x_title, x = varied[0].removeprefix("set."), ran[varied[0]]
+        x_title, x, x_type = varied[0].removeprefix("set."), ran[varied[0]], "linear"
     blocks = []
     for key in (key for key in _MEASURES if key in ran and ran[key].notna().any()):
-        plot, values = figure(plain(x_title), _MEASURES[key]), ran[key].astype(float)
+        plot = figure(plain(x_title), _MEASURES[key], xaxis_type=x_type)
+        values = ran[key].astype(float)
         plot.add_scatter(
             x=list(x), y=values, hovertext=ran["name"].map(plain), mode="markers", marker_size=9
         )
-        title = f"{_MEASURES[key]}: from {figures(values.min())} to {figures(values.max())}"
+        least, most = figures(values.min()), figures(values.max())
+        title = f"{_MEASURES[key]}: " + (least if least == most else f"from {least} to {most}")
         blocks.append(Block(key.replace(".", "-"), title, figure=plot))
     return blocks
 
 
 def _shown(value: Any) -> str:
     return "" if pd.isna(value) else figures(value, 5) if isinstance(value, float) else str(value)
+
+
+def _warnings(good: list[Outcome]) -> list[str]:
+    """The commonest, each with its row or its number of rows."""
+    names = defaultdict(list)
+    for each in good:
+        for text in each.summary["warnings"]:
+            names[text].append(each.name)
+    said = [
+        f"{text} ({rows[0] if len(rows) == 1 else f'{len(rows)} of {len(good)} rows'})"
+        for text, rows in sorted(names.items(), key=lambda item: -len(item[1]))
+    ]
+    if len(said) <= _MOST_WARNINGS + 1:
+        return said
+    more = f"{len(said) - _MOST_WARNINGS:,} more warnings are in sweep.csv and the rows' reports."
+    return [*said[:_MOST_WARNINGS], more]
 
 
 def sweep_page(title: str, outcomes: list[Outcome], table: pd.DataFrame) -> str:
@@ -130,6 +156,8 @@ def sweep_page(title: str, outcomes: list[Outcome], table: pd.DataFrame) -> str:
     ran, others = table[table["status"] == "ok"], table[table["status"] != "ok"]
     listed = ran[[key for key in _MEASURES if key in ran]].astype(object).map(_shown)
     listed = listed.rename(columns=_MEASURES)
+    if "outcome" in ran:
+        listed.insert(0, "Outcome", ran["outcome"].str.replace("_", " "))
     changed = [key for key in ran if key.startswith("set.") and ran[key].notna().any()]
     for key in reversed(changed) if len(changed) <= _MOST_CHANGES else ():
         listed.insert(0, key.removeprefix("set."), ran[key].astype(object).map(_shown))
@@ -148,9 +176,6 @@ def sweep_page(title: str, outcomes: list[Outcome], table: pd.DataFrame) -> str:
     if len(others):
         reasons = others[["name", "status", "message"]].rename(columns=str.title)
         rows.append(Block("problems", "Rows that did not", table=reasons, wide=True))
-    said = pd.Series([text for each in good for text in each.summary["warnings"]]).value_counts()
-    warnings = [f"{text} ({count} of {len(good)} rows)" for text, count in said.head(5).items()]
     sections = [Section("Compared", _map(good) + _measures(ran)), Section("Rows", rows)]
-    return render(
-        Page(f"Sweep: {title}", [f"{len(good)} of {len(outcomes)} rows ran."], sections, warnings)
-    )
+    lead = [f"{len(good)} of {len(outcomes)} rows ran."]
+    return render(Page(f"Sweep: {title}", lead, sections, _warnings(good)))
