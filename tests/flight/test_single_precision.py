@@ -86,3 +86,13 @@ def test_a_flight_that_outruns_it_is_flown_in_double(data, mass_kg):
 def test_a_users_choice_of_integrator_is_in_double(keys):
     assert chosen(Integration(), COUNTED).single
     assert not chosen(Integration(**keys), COUNTED).single
+
+
+def test_dust_that_stops_within_the_tolerance_demises_only_if_it_loses_the_mass():
+    world = world_of(changed(REAL_WORLD, start__altitude_km=30, breakups=[]))
+    masses_kg = np.geomspace(1e-9, 1e-8, 200)
+    left_kg = fly(world, dormand_prince_54(1e-4), masses_kg, min_mass_kg=None, end_time_s=1).mass_kg
+    counted = fly(world, COUNTED, masses_kg, min_mass_kg=1e-9, end_time_s=1)
+    clear = abs(left_kg / 1e-9 - 1) > 0.02
+    assert 0 < (left_kg < 1e-9).mean() < 1
+    assert np.array_equal((counted.end == End.DEMISED)[clear], (left_kg < 1e-9)[clear])

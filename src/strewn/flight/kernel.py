@@ -230,6 +230,8 @@ def _next_event(
         drop = load(work, _MARGIN + event, 0) - margin
         wait = np.where((drop > 0.0) & (step > 0.0), step * margin / drop, _FAR_S)
         off = abs(wait) * speed
+        if event == End.DEMISED.value or event == End.LOW_ENERGY.value:
+            off = off + abs(wait) * found.braking_per_s * _GROWTH_LEVER_M  # Dust stops in metres.
         if _is_level(job, event):
             sinking = -dot(found.up, velocity)
             newton = margin / sinking
