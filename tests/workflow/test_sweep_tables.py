@@ -133,3 +133,10 @@ def test_warnings_name_their_row_and_those_left_off_are_counted():
     page = page_of({f"wind{n}": {"warnings": [f"Old by {n} days.", "Low."]} for n in range(8)})
     for text in ("Low. (8 of 8 rows)", "Old by 0 days. (wind0)", "4 more warnings"):
         assert text in page
+
+
+def test_no_row_is_dropped_for_its_name(tmp_path):
+    rows = planned(tmp_path, "name,breakups.0.ejection\n#1,none\n# a remark\n#2,nasa\n").rows
+    assert [row.name for row in rows] == ["#1", "#2"]
+    with pytest.raises(InputError, match="line 3: reads as a row of sums"):
+        planned(tmp_path, "name,breakups.0.mass_fraction\npartial,0.5\ntotal,1\n")

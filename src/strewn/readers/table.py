@@ -54,6 +54,7 @@ class Table:
     separator: str = ""  # Empty for a workbook.
     guessed_encoding: bool = False
     row_word: str = "line"  # What `lines` counts.
+    sums: tuple[int, ...] = ()  # The lines that were left out as rows of sums.
 
     def only(self, rows: list[int]) -> "Table":
         return replace(self, rows=[self.rows[i] for i in rows], lines=[self.lines[i] for i in rows])
@@ -158,10 +159,12 @@ def _header_of(
 
 
 def _is_aside(cells: list[str], width: int) -> bool:
-    """A comment, a pasted block's fence, or a row of sums. A stone named #1 is none of them."""
-    if cells[0].startswith(("#", "```")):
-        return not any(re.search("[0-9]", cell) for cell in cells[1:]) or len(cells) < width / 2
-    return cells[0].lower().rstrip(":") in ("total", "totals", "sum", "grand total")
+    """A comment, or a pasted block's fence. A stone or a row named #1 is neither."""
+    if not cells[0].startswith(("#", "```")):
+        return False
+    numbered = re.fullmatch("#[0-9]+", cells[0]) and any(cells[1:])
+    is_data = numbered or any(re.search("[0-9]", cell) for cell in cells[1:])
+    return not is_data or len(cells) < width / 2
 
 
 def _ends_early(column: list[str]) -> bool:
@@ -193,9 +196,12 @@ def _table(
     width = max((i + 1 for i, name in enumerate(names) if name), default=0)
     if width > MAX_COLUMNS:
         raise InputError(f"{path}: more than {MAX_COLUMNS} columns. Keep only those that you need")
-    header, body, lines = names[:width], list[list[str]](), list[int]()
+    header, body, lines, sums = names[:width], list[list[str]](), list[int](), list[int]()
     for line, cells in rows:
         if cells == names or _is_aside(cells, width):
+            continue
+        if cells[0].lower().rstrip(":") in ("total", "totals", "sum", "grand total"):
+            sums.append(line)
             continue
         if any(cells[width:]):
             mend = "Name every column, and quote cells that hold the separator, such as 1,5"
@@ -224,7 +230,7 @@ def _table(
     for index, (name, full) in enumerate(zip(names, header, strict=False)):
         new = _renamed(name, read_as)
         header[index] = _renamed(full, read_as) if new == _renamed(name, ReadAs()) else new
-    return Table(path, header, body, lines, read_as, separator, guessed)
+    return Table(path, header, body, lines, read_as, separator, guessed, sums=tuple(sums))
 
 
 def _split_alone(line: str, separator: str, path: Path) -> list[str]:

@@ -100,6 +100,8 @@ def _labels(table: Table, label: str) -> list[str]:
 def _from_keys(table: Table) -> list[Variation]:
     keys = [header.lower() for header in table.header]
     _check_headers(table, keys)
+    for line in table.sums:
+        raise InputError(f"{table.path}, line {line}: reads as a row of sums. Rename or delete it")
     marks = [
         "." if _is_text(key) else table.decimal_mark(column) for column, key in enumerate(keys)
     ]

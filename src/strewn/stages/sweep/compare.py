@@ -67,7 +67,8 @@ def _table(outcomes: list[Outcome], rows: list[dict[str, Any]]) -> pd.DataFrame:
         | {"warnings": " ".join(each.summary.get("warnings", ()))}
         for each, row in zip(outcomes, rows, strict=True)
     )
-    table = _with_numbers_kept(table).convert_dtypes(convert_integer=False)
+    table = _with_numbers_kept(table)
+    table = table.assign(**table.select_dtypes(exclude="number").convert_dtypes())
     first = [*table.columns[: 4 + noted], *(key for key in table if key.startswith("set."))]
     table = table[list(dict.fromkeys([*first, *table.columns.drop("warnings"), "warnings"]))]
     mixed = table.select_dtypes(object, exclude="string").columns
