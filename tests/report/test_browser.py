@@ -1,14 +1,17 @@
 """The page in a real browser, opened from its file."""
 
+import asyncio
 import re
 import shutil
 
 import numpy as np
 import pytest
 from builders import strewn
+from kaleido import Kaleido
 from playwright.sync_api import sync_playwright
 from pyproj import Geod
 
+from strewn.report import pictures
 from strewn.report.page import blocks_in
 from strewn.report.pictures import save_pictures
 
@@ -145,3 +148,21 @@ def test_a_figure_is_saved_in_the_format_asked_for(result, tmp_path, format, mar
     assert path.name == f"map.{format}"
     assert path.read_bytes().startswith(mark)
     assert path.stat().st_size > 10_000
+
+
+def test_a_browser_that_exits_without_a_word_is_not_waited_for(result, tmp_path, monkeypatch):
+    send, given_up = Kaleido.send_command, []
+
+    async def unanswered(browser, command, *arguments, **options):
+        if command != "Browser.close":
+            return await send(browser, command, *arguments, **options)
+        await send(browser, command)
+        given_up.append(True)
+        await asyncio.sleep(30)
+        given_up.clear()
+
+    monkeypatch.setattr(Kaleido, "send_command", unanswered)
+    monkeypatch.setattr(pictures, "_CLOSING_S", 1.0)
+    (path,) = save_pictures(blocks_in(result.report_html)[:1], tmp_path)
+    assert path.exists()
+    assert given_up

@@ -1,9 +1,13 @@
 """Saves the figures of a page as picture files, drawn by a headless Chromium."""
 
+import asyncio
 import html
 import textwrap
 from collections.abc import Iterable
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
 from pathlib import Path
+from typing import Any
 
 import plotly.graph_objects as go
 
@@ -11,6 +15,7 @@ from strewn.report.page import Block
 
 _WIDE, _NARROW = (1100, 480), (640, 400)  # In pixels, below the title.
 _LINE_PX, _LETTER_PX = 22, 8.6
+_CLOSING_S = 15.0
 
 
 class NoBrowser(RuntimeError):
@@ -34,9 +39,21 @@ def _titled(block: Block) -> go.Figure:
     return plot.update_layout(title=title, width=width, height=height + top, margin_t=top)
 
 
+async def _draw(orders: list[dict[str, Any]]) -> None:
+    """Chromium may exit without answering the order to close, and Kaleido would wait for ever."""
+    from kaleido import Kaleido
+
+    browser = Kaleido(mathjax=False)
+    await browser.open()
+    try:
+        await browser.write_fig_from_object(orders, cancel_on_error=True)
+    finally:
+        with suppress(TimeoutError):
+            await asyncio.wait_for(browser.close(), _CLOSING_S)
+
+
 def save_pictures(blocks: Iterable[Block], folder: Path, format: str = "png") -> list[Path]:
     """Writes `folder/<name>.<format>` for each block with a figure: png, svg, pdf, jpeg or webp."""
-    import kaleido
     from kaleido.errors import BrowserFailedError, ChromeNotFoundError
 
     plots = {folder / f"{b.name}.{format}": _titled(b) for b in blocks if b.figure is not None}
@@ -47,7 +64,8 @@ def save_pictures(blocks: Iterable[Block], folder: Path, format: str = "png") ->
         {"fig": plot, "path": path, "opts": {"format": format}} for path, plot in plots.items()
     ]
     try:
-        kaleido.write_fig_from_object_sync(orders, kopts={"mathjax": False}, cancel_on_error=True)
+        with ThreadPoolExecutor(1) as thread:  # The caller's may have an event loop of its own.
+            thread.submit(asyncio.run, _draw(orders)).result()
     except (ChromeNotFoundError, BrowserFailedError):
         raise NoBrowser(
             "pictures need Chromium or Chrome, and none that starts was found. "
