@@ -1,6 +1,6 @@
 """The page in a real browser, opened from its file."""
 
-import asyncio
+import os
 import re
 import shutil
 
@@ -150,19 +150,27 @@ def test_a_figure_is_saved_in_the_format_asked_for(result, tmp_path, format, mar
     assert path.stat().st_size > 10_000
 
 
-def test_a_browser_that_exits_without_a_word_is_not_waited_for(result, tmp_path, monkeypatch):
-    send, given_up = Kaleido.send_command, []
+def test_a_browser_whose_last_answer_is_garbled_closes_quietly(
+    result, tmp_path, monkeypatch, caplog
+):
+    send, read, closing, garbled = Kaleido.send_command, os.read, [], []
 
-    async def unanswered(browser, command, *arguments, **options):
-        if command != "Browser.close":
-            return await send(browser, command, *arguments, **options)
-        await send(browser, command)
-        given_up.append(True)
-        await asyncio.sleep(30)
-        given_up.clear()
+    async def watched(browser, command, *arguments, **options):
+        if command == "Browser.close":
+            closing.append(True)
+        return await send(browser, command, *arguments, **options)
 
-    monkeypatch.setattr(Kaleido, "send_command", unanswered)
-    monkeypatch.setattr(pictures, "_CLOSING_S", 1.0)
+    def with_the_farewell(descriptor, size):
+        message = read(descriptor, size)
+        if closing and not garbled and b"}" in message:
+            garbled.append(message)
+            return message.removesuffix(b"{bye}\n") + b"{bye}\n"
+        return message
+
+    monkeypatch.setattr(Kaleido, "send_command", watched)
+    monkeypatch.setattr(os, "read", with_the_farewell)
+    monkeypatch.setattr(pictures, "_CLOSING_S", 3.0)
     (path,) = save_pictures(blocks_in(result.report_html)[:1], tmp_path)
     assert path.exists()
-    assert given_up
+    assert garbled
+    assert "JSONError" not in caplog.text

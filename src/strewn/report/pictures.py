@@ -2,6 +2,7 @@
 
 import asyncio
 import html
+import logging
 import textwrap
 from collections.abc import Iterable
 from concurrent.futures import ThreadPoolExecutor
@@ -39,10 +40,20 @@ def _titled(block: Block) -> go.Figure:
     return plot.update_layout(title=title, width=width, height=height + top, margin_t=top)
 
 
+def _is_not_the_farewell(record: logging.LogRecord) -> bool:
+    error = record.exc_info[1] if record.exc_info else None
+    return not (error and "{bye}" in getattr(error.__cause__, "doc", ""))
+
+
 async def _draw(orders: list[dict[str, Any]]) -> None:
-    """Chromium may exit without answering the order to close, and Kaleido would wait for ever."""
+    """Draws and closes the browser, within a time limit.
+
+    Kaleido's wrapper of Chromium prints "{bye}" on exit. If that arrives together with
+    Chromium's last answer, Kaleido waits for ever, and logs a harmless error once stopped.
+    """
     from kaleido import Kaleido
 
+    logging.getLogger("choreographer.channels.pipe").addFilter(_is_not_the_farewell)
     browser = Kaleido(mathjax=False)
     await browser.open()
     try:
