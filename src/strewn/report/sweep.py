@@ -98,19 +98,23 @@ def _map(outcomes: list[Outcome]) -> list[Block]:
     ]
 
 
-def _measures(ran: pd.DataFrame) -> list[Block]:
-    """Against the one number that the rows vary, if there is just one, or else by row."""
+def _x_axis(ran: pd.DataFrame) -> tuple[str, pd.Series | pd.Index, str]:
+    """Title, values and type: the one number that the rows vary, if any, or else the row."""
     varied = [key for key in ran if key.startswith("set.") and ran[key].nunique(dropna=False) > 1]
-    x_title, x = "Row", ran["name"].map(plain) if len(ran) <= _MOST_NAMED else ran.index + 1
-    x_type = "category" if len(ran) <= _MOST_NAMED else "linear"  # A name may look like a number.
-    if x_type == "category" and ran["name"].str.fullmatch(_ISO_TIME).all():
-        x_type = "date"
     if (
         len(varied) == 1
         and pd.api.types.is_numeric_dtype(ran[varied[0]])
         and ran[varied[0]].notna().all()
     ):
-        x_title, x, x_type = varied[0].removeprefix("set."), ran[varied[0]], "linear"
+        return varied[0].removeprefix("set."), ran[varied[0]], "linear"
+    if len(ran) > _MOST_NAMED:
+        return "Row", ran.index + 1, "linear"
+    dated = ran["name"].str.fullmatch(_ISO_TIME).all()  # Other names may look like numbers.
+    return "Row", ran["name"].map(plain), "date" if dated else "category"
+
+
+def _measures(ran: pd.DataFrame) -> list[Block]:
+    x_title, x, x_type = _x_axis(ran)
     blocks = []
     for key in (key for key in _MEASURES if key in ran and ran[key].notna().any()):
         plot = figure(plain(x_title), _MEASURES[key], xaxis_type=x_type)
