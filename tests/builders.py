@@ -11,6 +11,7 @@ from strewn.flight.atmosphere import air_column
 from strewn.flight.world import World
 from strewn.scenario.loading import from_data
 from strewn.stages.ingest import measured_air
+from strewn.sweep import prepare
 
 ROOT = Path(__file__).parents[1]
 L_CHONDRITE = yaml.safe_load((ROOT / "config/scenarios/l-chondrite.yaml").read_text())
@@ -67,6 +68,11 @@ def write_scenario(path, data):
     path.parent.mkdir(parents=True, exist_ok=True)
     path.write_text(yaml.safe_dump(data, allow_unicode=True, sort_keys=False), encoding="utf-8")
     return path
+
+
+def planned_sweep(folder, rows, base=L_CHONDRITE):
+    (folder / "rows.csv").write_text(rows, encoding="utf-8")
+    return prepare(write_scenario(folder / "base.yaml", base), folder / "rows.csv")
 
 
 def strewn(*arguments, **options):

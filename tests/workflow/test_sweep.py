@@ -4,7 +4,7 @@ import sys
 
 import pandas as pd
 import pytest
-from builders import L_CHONDRITE, changed, strewn, write_scenario
+from builders import L_CHONDRITE, changed, planned_sweep, strewn, write_scenario
 
 import strewn as package
 from strewn import sweep
@@ -37,8 +37,7 @@ main()
 
 
 def planned(tmp_path, rows):
-    (tmp_path / "rows.csv").write_text(rows)
-    return sweep.prepare(write_scenario(tmp_path / "base.yaml", BASE), tmp_path / "rows.csv")
+    return planned_sweep(tmp_path, rows, BASE)
 
 
 def test_a_sweep_shares_stages_and_one_bad_row_loses_no_other(tmp_path):

@@ -4,19 +4,14 @@ import io
 
 import pandas as pd
 import pytest
-from builders import L_CHONDRITE, write_scenario
+from builders import L_CHONDRITE, planned_sweep
 
-from strewn import InputError, sweep
+from strewn import InputError
 from strewn.readers.variations import read_variations
 from strewn.report.page import blocks_in
 from strewn.report.sweep import Outcome, sweep_page
 from strewn.scenario.loading import from_data
 from strewn.stages.sweep import compare
-
-
-def planned(tmp_path, text, base=L_CHONDRITE):
-    (tmp_path / "rows.csv").write_text(text, encoding="utf-8")
-    return sweep.prepare(write_scenario(tmp_path / "base.yaml", base), tmp_path / "rows.csv")
 
 
 def combined(plan):
@@ -31,19 +26,19 @@ def combined(plan):
 
 def test_notes_are_carried_as_text_and_change_no_job(tmp_path):
     notes = ["007", "1,234", "{ask Zoë", "null", ""]
-    noted = planned(tmp_path, "seed,Notes\n" + "".join(f'1,"{each}"\n' for each in notes))
-    plain = planned(tmp_path, "seed\n" + "1\n" * len(notes))
+    noted = planned_sweep(tmp_path, "seed,Notes\n" + "".join(f'1,"{each}"\n' for each in notes))
+    plain = planned_sweep(tmp_path, "seed\n" + "1\n" * len(notes))
     assert combined(noted)["notes"].tolist() == notes
     assert combined(noted).columns[4:6].tolist() == ["notes", "set.seed"]
     assert "notes" not in combined(plain)
     assert [job.name for job in noted.batches] == [job.name for job in plain.batches]
     assert noted.compare.name != plain.compare.name
     with pytest.raises(InputError, match=r"'remarks' is no scenario key.*name, notes"):
-        planned(tmp_path, "seed,remarks\n1,windy\n")
+        planned_sweep(tmp_path, "seed,remarks\n1,windy\n")
 
 
 def test_a_section_does_not_undo_a_key_to_its_left(tmp_path):
-    (row,) = planned(tmp_path, "ground.altitude_m,ground\n900,{geoid_height_m: 40}\n").rows
+    (row,) = planned_sweep(tmp_path, "ground.altitude_m,ground\n900,{geoid_height_m: 40}\n").rows
     ground = row.plan.scenario.ground
     assert (ground.altitude_m, ground.geoid_height_m) == (900, 40)
 
@@ -52,13 +47,13 @@ def test_null_removes_a_breakup_and_the_others_keep_their_numbers(tmp_path):
     base = L_CHONDRITE | {
         "breakups": [{"altitude_km": km, "mass_fraction": 0.5} for km in (50, 40, 30)]
     }
-    (row,) = planned(tmp_path, "breakups.0,breakups.1.altitude_km\nnull,45\n", base).rows
+    (row,) = planned_sweep(tmp_path, "breakups.0,breakups.1.altitude_km\nnull,45\n", base).rows
     assert [each.altitude_km for each in row.plan.scenario.breakups] == [45, 30]
 
 
 def test_a_key_with_no_place_is_refused_with_its_line(tmp_path):
     with pytest.raises(InputError, match=r"line 2: breakups\.3\.altitude_km: the base"):
-        planned(tmp_path, "breakups.3.altitude_km\n20\n")
+        planned_sweep(tmp_path, "breakups.3.altitude_km\n20\n")
 
 
 @pytest.mark.parametrize(
@@ -72,7 +67,7 @@ def test_a_key_with_no_place_is_refused_with_its_line(tmp_path):
 )
 def test_a_bad_header_is_refused_with_its_own_cause(tmp_path, text, message):
     with pytest.raises(InputError, match=message):
-        planned(tmp_path, text)
+        planned_sweep(tmp_path, text)
 
 
 def test_a_gap_is_passed_over_and_a_title_or_file_is_never_a_number(tmp_path):
@@ -87,14 +82,14 @@ def test_an_invented_catalogue_keeps_its_notes_and_needs_a_fall(tmp_path):
         "Calculated Total Impact Energy (kt),notes\n"
         "2024-03-01 22:00:00,10.0N,5.0E,35,-15,3,2,0.1,over land\n"
     )
-    assert combined(planned(tmp_path, text))["notes"].tolist() == ["over land"]
+    assert combined(planned_sweep(tmp_path, text))["notes"].tolist() == ["over land"]
     trajectory = {"kind": "trajectory"} | {key: L_CHONDRITE[key] for key in ("body", "start")}
     with pytest.raises(InputError, match="Give a base of kind fall"):
-        planned(tmp_path, text, trajectory)
+        planned_sweep(tmp_path, text, trajectory)
 
 
 def test_a_refused_word_leaves_its_column_numeric(tmp_path):
-    table = combined(planned(tmp_path, "name,body.density_kg_m3\na,3400\nb,heavy\nc,-5\n"))
+    table = combined(planned_sweep(tmp_path, "name,body.density_kg_m3\na,3400\nb,heavy\nc,-5\n"))
     assert table["set.body.density_kg_m3"].fillna(0).tolist() == [3400, 0, -5]
     assert "'heavy'" in table["message"][1]
 
@@ -136,7 +131,7 @@ def test_warnings_name_their_row_and_those_left_off_are_counted():
 
 
 def test_no_row_is_dropped_for_its_name(tmp_path):
-    rows = planned(tmp_path, "name,breakups.0.ejection\n#1,none\n# a remark\n#2,nasa\n").rows
+    rows = planned_sweep(tmp_path, "name,breakups.0.ejection\n#1,none\n# a remark\n#2,nasa\n").rows
     assert [row.name for row in rows] == ["#1", "#2"]
     with pytest.raises(InputError, match="line 3: reads as a row of sums"):
-        planned(tmp_path, "name,breakups.0.mass_fraction\npartial,0.5\ntotal,1\n")
+        planned_sweep(tmp_path, "name,breakups.0.mass_fraction\npartial,0.5\ntotal,1\n")
