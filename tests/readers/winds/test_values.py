@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 from strewn import InputError
-from strewn.readers.winds import netcdf
+from strewn.readers.winds.grids import packing
 
 HEIGHTS = [500, 1500, 3000, 5500, 9000, 12000, 16000, 20000, 24000, 28000]
 HPA = [953.5, 844.5, 700.2, 504.4, 307.0, 193.0, 102.7, 54.7, 29.1, 15.5]
@@ -164,6 +164,6 @@ def test_a_gzipped_grid_that_is_cut_or_too_large(read, tmp_path, monkeypatch):
     packed = gzip.compress(grid(tmp_path / "a.nc").read_bytes())
     with pytest.raises(InputError, match="cut off"):
         read(packed[:-20])
-    monkeypatch.setattr(netcdf, "MAX_ZIPPED_BYTES", len(packed) + 1)
+    monkeypatch.setattr(packing, "MAX_ZIPPED_BYTES", len(packed) + 1)
     with pytest.raises(InputError, match="holds more than"):
         read(packed)

@@ -6,10 +6,10 @@ from typing import NamedTuple
 
 from strewn.readers.winds.bufkit import bufkit_levels, is_bufkit
 from strewn.readers.winds.fsl import fsl_levels, is_fsl
+from strewn.readers.winds.grids.netcdf import is_netcdf, netcdf_levels
 from strewn.readers.winds.igra import igra_levels, is_igra
 from strewn.readers.winds.iowa import iowa_levels, is_iowa_json
 from strewn.readers.winds.levels import Levels
-from strewn.readers.winds.netcdf import is_netcdf, netcdf_levels
 from strewn.readers.winds.source import Source, UnreadFormat
 from strewn.readers.winds.spc import is_spc, spc_levels
 from strewn.readers.winds.table import table_levels

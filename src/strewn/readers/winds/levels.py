@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, field
 from datetime import datetime
+from typing import NamedTuple
 
 import numpy as np
 
@@ -12,6 +13,34 @@ SCALE_HEIGHT_M_K = GAS_CONSTANT_J_KG_K / STANDARD_GRAVITY_M_S2
 USUAL_K = 250.0  # Within a third of any temperature below 80 km.
 
 Place = tuple[float, float]  # Latitude and longitude, in degrees.
+
+
+class Places(NamedTuple):
+    """Where and when to read a grid, besides at the fall. Arrays of one length."""
+
+    latitude_deg: np.ndarray
+    longitude_deg: np.ndarray
+    after_s: np.ndarray  # After the fall's time.
+
+
+class Columns(NamedTuple):
+    """A grid's air at `Places`: (place, level) by rising height, with NaN for what is missing."""
+
+    height_m: np.ndarray  # Geometric and above sea level, once it has left `read_profile`.
+    temperature_k: np.ndarray
+    pressure_pa: np.ndarray
+    east_m_s: np.ndarray
+    north_m_s: np.ndarray
+    outside_km: np.ndarray  # (place,): 0 inside the grid. Outside, its nearest edge is held.
+
+
+class Coverage(NamedTuple):
+    """Whether a grid holds the fall."""
+
+    first: datetime
+    last: datetime
+    outside_km: float
+    is_one_point: bool
 
 
 @dataclass(frozen=True)
@@ -29,6 +58,9 @@ class Levels:
     place_deg: Place | None = None
     warnings: list[str] = field(default_factory=list)
     row_word: str = "line"  # What `lines` counts.
+    coverage: Coverage | None = None  # Of a grid.
+    columns: Columns | None = None  # Of a grid, on the same levels as the rest.
+    origin: str | None = None  # The service that a fetched file came from.
 
     @property
     def wind_m_s(self) -> np.ndarray:

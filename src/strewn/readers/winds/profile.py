@@ -10,7 +10,14 @@ import pandas as pd
 from strewn.readers.winds import checks
 from strewn.readers.winds.formats import levels_in
 from strewn.readers.winds.gaps import completed
-from strewn.readers.winds.levels import COLUMNS, Levels, geometric_height_m, heights_from_pressure
+from strewn.readers.winds.levels import (
+    COLUMNS,
+    Columns,
+    Levels,
+    Places,
+    geometric_height_m,
+    heights_from_pressure,
+)
 from strewn.readers.winds.source import Source
 from strewn.scenario.read_as import ReadAs
 
@@ -24,6 +31,8 @@ class Profile:
     distance_km: float | None = None  # From the fall, if the file says where it was measured.
     age_h: float | None = None  # Before or after the fall, if both have a time.
     time: datetime | None = None
+    columns: Columns | None = None  # At the places asked for, if the file is a grid.
+    origin: str | None = None  # The service that a fetched file came from.
 
     @property
     def has_wind(self) -> bool:
@@ -44,16 +53,38 @@ def _at_geometric_heights(levels: Levels, latitude_deg: float) -> Levels:
     return replace(levels, height_m=np.where(measured, height_m, np.nan), geopotential=False)
 
 
+def _columns(given: Levels, kept: Levels, places: Places | None, path: Path) -> Columns | None:
+    """A grid's other columns, treated as the fall's own was on its way from `given` to `kept`."""
+    if given.columns is None or places is None:
+        return None
+    air = np.array(given.columns[:5])
+    padded = np.isfinite(given.wind_m_s) & np.isnan(kept.wind_m_s)
+    air[3:, padded & (air[3] == 0) & (air[4] == 0)] = np.nan
+    for column, latitude_deg in zip(air.swapaxes(0, 1), places.latitude_deg, strict=True):
+        height_m, temperature_k, pressure_pa, east_m_s, north_m_s = column
+        levels = Levels(
+            height_m, temperature_k, pressure_pa, east_m_s, north_m_s, geopotential=True
+        )
+        levels = checks.without_zero_rows(levels, path)[0]
+        checks.refuse_impossible(levels, path)
+        column[0] = _at_geometric_heights(levels, latitude_deg).height_m
+    air[1:, np.isnan(air[0])] = np.nan
+    usual_m = pd.DataFrame(air[0]).mean().dropna().sort_values(kind="stable")
+    return Columns._make([*air[:, :, usual_m.index], given.columns.outside_km])
+
+
 def read_profile(
     path: Path,
     time: datetime | None,
     latitude_deg: float,
     longitude_deg: float,
     read_as: ReadAs | None = None,
+    places: Places | None = None,
 ) -> Profile:
-    """The profile in a file, for a fall at this time and place."""
-    source = Source(path, time, (latitude_deg, longitude_deg), read_as or ReadAs())
-    levels, zeros = checks.without_zero_rows(levels_in(source), path)
+    """The profile in a file for a fall at this time and place, and a grid's columns at `places`."""
+    source = Source(path, time, (latitude_deg, longitude_deg), read_as or ReadAs(), places)
+    given = levels_in(source)
+    levels, zeros = checks.without_zero_rows(given, path)
     checks.refuse_impossible(levels, path)
     levels, padding = checks.without_padding(_at_geometric_heights(levels, latitude_deg), path)
     table, gaps = completed(levels, path)
@@ -62,4 +93,5 @@ def read_profile(
     warnings = levels.warnings + zeros + padding + checks.filled_to_the_top(levels, path)
     warnings += checks.too_far(levels, path, distance_km, age_h)
     warnings += checks.odd_levels(levels, path) + gaps + checks.too_low(table, path)
-    return Profile(table, warnings, distance_km, age_h, levels.time)
+    columns = _columns(given, levels, places, path)
+    return Profile(table, warnings, distance_km, age_h, levels.time, columns, levels.origin)

@@ -11,13 +11,13 @@ from pathlib import Path
 from strewn.readers.tables.rows import is_workbook
 from strewn.readers.tables.table import OLD_EXCEL, SUFFIXES
 from strewn.readers.text import first_bytes, read_bytes
-from strewn.readers.winds.levels import Place
+from strewn.readers.winds.levels import Place, Places
 from strewn.scenario.encodings import decode
 from strewn.scenario.errors import InputError
 from strewn.scenario.read_as import ReadAs
 
 MAX_SOUNDINGS = 20_000
-NETCDF_SUFFIXES = (".nc", ".nc4")
+GRID_SUFFIXES = (".nc", ".nc4", ".grib", ".grib1", ".grib2", ".grb", ".grb1", ".grb2")
 
 _TEXT_SUFFIXES = (*SUFFIXES, ".buf", ".fsl", ".json")
 
@@ -32,13 +32,14 @@ class Source:
     time: datetime | None
     site_deg: Place
     read_as: ReadAs
+    places: Places | None = None  # Where else a grid is read.
 
     @cached_property
     def start(self) -> bytes:
         """The first bytes, unpacked. Empty for a workbook."""
         if is_workbook(self.path):
             return b""
-        return first_bytes(self.path, (*_TEXT_SUFFIXES, *NETCDF_SUFFIXES), self.read_as.sheet)
+        return first_bytes(self.path, (*_TEXT_SUFFIXES, *GRID_SUFFIXES), self.read_as.sheet)
 
     @cached_property
     def text(self) -> str:

@@ -1,28 +1,29 @@
 """Grids in NetCDF: ERA5 from before and since 2024, MERRA-2, and what cfgrib makes of GRIB."""
 
 import math
-import shutil
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
+from dataclasses import replace
 from datetime import UTC, datetime, timedelta
+from functools import partial
 from pathlib import Path
-from tempfile import TemporaryDirectory
 from typing import Any
 
 import numpy as np
 
 from strewn.readers.tables import units
-from strewn.readers.text import Capped, is_gzip, is_zip, open_bytes
+from strewn.readers.winds.grids.meshes import Graticule
+from strewn.readers.winds.grids.packing import unpacked
+from strewn.readers.winds.grids.sampling import MAX_LEVELS, Grid, at_points, sampled
 from strewn.readers.winds.launches import no_time
-from strewn.readers.winds.levels import Levels, Place
-from strewn.readers.winds.source import NETCDF_SUFFIXES, Source, UnreadFormat
+from strewn.readers.winds.levels import Levels
+from strewn.readers.winds.source import Source, UnreadFormat
 from strewn.scenario.errors import InputError
 
-MAX_ZIPPED_BYTES = 2_000_000_000
 MAX_AXIS_LENGTH = 1_000_000
-MAX_LEVELS = 1_000
 MAX_CHUNK_VALUES = 64_000_000
+MAX_ORIGIN_LENGTH = 200
 
 _CLASSIC = (b"CDF\x01", b"CDF\x02")
 _AXES = {
@@ -43,27 +44,18 @@ _ORDER = (
     "with geopotential or its height, temperature and the U and V wind"
 )
 
-_Weights = dict[int, float]  # Of the one or two indices around a value.
-
 
 def is_netcdf(source: Source) -> bool:
     return source.start.startswith((*_CLASSIC, b"CDF\x05", b"\x89HDF"))
 
 
 @contextmanager
-def _opened(path: Path, member: str | None) -> Iterator[Any]:
+def _opened(source: Source) -> Iterator[Any]:
     import netCDF4
     from scipy.io import netcdf_file
 
-    with TemporaryDirectory() as folder, warnings.catch_warnings(action="ignore"):
-        local = path.resolve()
-        if is_zip(path) or is_gzip(path):
-            local = Path(folder, "unpacked.nc")
-            with (
-                open_bytes(path, MAX_ZIPPED_BYTES, NETCDF_SUFFIXES, member) as packed,
-                local.open("wb") as file,
-            ):
-                shutil.copyfileobj(Capped(packed, path, MAX_ZIPPED_BYTES), file)
+    path = source.path
+    with unpacked(source) as local, warnings.catch_warnings(action="ignore"):
         try:
             with local.open("rb") as start:
                 classic = start.read(4) in _CLASSIC
@@ -110,39 +102,31 @@ def _in_si(values: np.ndarray, variable: Any, known: units.Units, path: Path) ->
     return values * scale + offset
 
 
-def _around(axis: np.ndarray, value: float) -> _Weights:
-    """Linear between the neighbours; outside the axis, its nearest end."""
-    order = np.argsort(axis)
-    position = float(np.interp(value, axis[order], np.arange(len(axis))))
-    low, share = int(position), position % 1
-    return {int(order[low]): 1 - share} | ({int(order[low + 1]): share} if share else {})
+def _window(
+    variable: Any, level: str, at: dict[str, int], across: tuple[str, str], *spans: slice
+) -> np.ndarray:
+    """(level, row, column) at one time. A point's latitude or longitude may have no dimension."""
+    picks = at | dict(zip(across, spans, strict=True))
+    block = variable[tuple(picks.get(name, slice(None)) for name in variable.dimensions)]
+    block = np.ma.masked_invalid(block.astype(float))
+    names = [name for name in variable.dimensions if name not in at]
+    kept = [names.index(name) for name in (level, *across) if name in names]
+    block = block.transpose(*kept, *(axis for axis in range(len(names)) if axis not in kept))
+    sizes = [block.shape[0], *(span.stop - span.start for span in spans)]
+    held = [
+        size if name in names else 1 for name, size in zip((level, *across), sizes, strict=True)
+    ]
+    # Final and provisional data fill each other's gaps.
+    return np.broadcast_to(np.ma.filled(block.reshape(*held, -1).mean(-1), np.nan), sizes)
 
 
-def _around_longitude(axis: np.ndarray, value: float) -> _Weights:
-    """Across the seam of a global grid too, but never across the outside of a regional one."""
-    east = (axis - value + 180) % 360 - 180
-    weights, steps = _around(east, 0), np.abs((np.diff(axis) + 180) % 360 - 180)
-    if len(weights) > 1 and np.ptp(east[list(weights)]) > 1.5 * steps.max():
-        return {int(np.abs(east).argmin()): 1}
-    return weights
-
-
-def _column(variable: Any, level: str, weights: dict[str, _Weights], path: Path) -> np.ndarray:
-    """Only the few columns around the fall are read from the file."""
-    others = [name for name in variable.dimensions if name != level and name not in weights]
+def _on_levels(data: Any, names: tuple[str, ...], level: str, axes: set[str], path: Path) -> Any:
+    variable = _variable(data, names, path, level)
     sizes = dict(zip(variable.dimensions, variable.shape, strict=True))
+    others = sizes.keys() - axes - {level}
     if level not in sizes or any(sizes[name] > (2 if name == "expver" else 1) for name in others):
         raise InputError(f"{path}: {variable.name} is not one value per level and place. {_ORDER}")
-    picked = [sorted(weights[name]) if name in weights else slice(None) for name in sizes]
-    block: Any = np.ma.masked_invalid(variable[tuple(picked)].astype(float))
-    for axis, name in reversed(list(enumerate(sizes))):
-        if name in others:  # Final and provisional data fill each other's gaps.
-            block = block.mean(axis)
-        elif name in weights:
-            block = sum(
-                block.take(i, axis) * w for i, (_, w) in enumerate(sorted(weights[name].items()))
-            )
-    return np.ma.filled(block, np.nan)
+    return variable
 
 
 def _lead(data: Any, clock: Any, path: Path) -> timedelta:
@@ -177,73 +161,88 @@ def _ticks(clock: Any, path: Path) -> tuple[np.ndarray, str]:
     return ticks, unit
 
 
-def _in_time(data: Any, time: datetime | None, path: Path) -> tuple[dict[str, _Weights], datetime]:
-    """The weights along each dimension of time, and the nearest time that the file holds."""
+def _times_s(data: Any, clock: Any, path: Path) -> np.ndarray:
+    """Since 1970, in the shape of the clock."""
     from netCDF4 import date2num, num2date
 
-    clock = _variable(data, _AXES["time"], path)
-    (ticks, unit), lead = _ticks(clock, path), _lead(data, clock, path)
-
-    def when(tick: float) -> datetime:
-        found: Any = num2date([tick], unit)
-        return datetime.fromisoformat(found[0].isoformat()).replace(tzinfo=UTC) + lead
-
-    if time is None and ticks.size > 1:
-        raise no_time(path, when(ticks.min()), when(ticks.max()))
-    tick = ticks.flat[0]
-    if time:
-        tick = float(date2num(time.astimezone(UTC).replace(tzinfo=None) - lead, unit))
-    weights: dict[str, _Weights] = {}
-    if ticks.ndim == 2:  # Several forecasts, each with its steps: the last that comes nearest.
-        misses = np.abs(ticks - tick).min(axis=1)
-        forecast = int(np.flatnonzero(misses == misses.min())[-1])
-        weights[clock.dimensions[0]], ticks = {forecast: 1}, ticks[forecast]
-    around = _around(ticks, tick)
-    return weights | dict.fromkeys(clock.dimensions[-1:], around), when(_nearest(ticks, around))
+    ticks, unit = _ticks(clock, path)
+    found: Any = num2date([ticks.min()], unit)
+    first = datetime.fromisoformat(found[0].isoformat())
+    tick_s = 86_400 / np.ptp(date2num([first, first + timedelta(days=1)], unit))
+    first_s = (first.replace(tzinfo=UTC) + _lead(data, clock, path)).timestamp()
+    return first_s + ((ticks - ticks.min()) * tick_s).round(3)
 
 
-def _nearest(axis: np.ndarray, weights: _Weights) -> float:
-    return float(axis[max(weights, key=weights.__getitem__)])
+def _forecast(times_s: np.ndarray, source: Source) -> int:
+    """Of several forecasts, each with its steps, the last that comes nearest."""
+    if source.time is None:
+        if times_s.size > 1:
+            ends = (datetime.fromtimestamp(end, UTC) for end in (times_s.min(), times_s.max()))
+            raise no_time(source.path, *ends)
+        return 0
+    misses_s = np.abs(times_s - source.time.timestamp()).min(axis=1)
+    return int(np.flatnonzero(misses_s == misses_s.min())[-1])
 
 
-def _in_place(data: Any, site_deg: Place, path: Path) -> tuple[dict[str, _Weights], Place]:
-    """The weights along latitude and longitude, and the nearest point of the grid."""
+def _graticule(data: Any, path: Path) -> tuple[Graticule, tuple[str, str]]:
+    """With the dimensions of its rows and columns."""
     latitude, longitude = (_variable(data, _AXES[name], path) for name in ("latitude", "longitude"))
-    latitudes, longitudes = _axis(latitude, path), _axis(longitude, path)
-    if latitude.dimensions == longitude.dimensions and len(latitudes) > 1:
+    mesh = Graticule(_axis(latitude, path), _axis(longitude, path))
+    if latitude.dimensions == longitude.dimensions and mesh.shape[0] > 1:
         raise InputError(f"{path}: holds a list of points, and not a grid. {_ORDER}")
-    north, east = _around(latitudes, site_deg[0]), _around_longitude(longitudes, site_deg[1])
-    weights = dict.fromkeys(latitude.dimensions, north) | dict.fromkeys(longitude.dimensions, east)
-    return weights, (_nearest(latitudes, north), _nearest(longitudes, east))
+    if np.abs(mesh.latitudes_deg).max() > 90:
+        raise InputError(f"{path}: {latitude.name} is not in degrees from -90 to 90. {_ORDER}")
+    rows, columns = "".join(latitude.dimensions), "".join(longitude.dimensions)
+    return mesh, (rows, "" if columns == rows else columns)
+
+
+def _grid(data: Any, source: Source) -> Grid:
+    path = source.path
+    clock = _variable(data, _AXES["time"], path)
+    times_s, forecast = _times_s(data, clock, path), {}
+    if times_s.ndim == 2:
+        forecast = {clock.dimensions[0]: _forecast(times_s, source)}
+        times_s = times_s[forecast[clock.dimensions[0]]]
+    level = _variable(data, _AXES["level"], path)
+    mesh, across = _graticule(data, path)
+    if len(steps := _axis(level, path, MAX_LEVELS)) < 2:
+        raise InputError(f"{path}: holds one pressure level. Download them all")
+    upward, axes = level.dimensions[0], {*clock.dimensions, *across}
+    layered = _LAYER_PRESSURE[0][0] in data.variables
+    has_temperature = any(name in data.variables for name in _TEMPERATURE[0])
+
+    def read(time: int, rows: np.ndarray, columns: np.ndarray) -> np.ndarray:
+        at = forecast | dict.fromkeys(clock.dimensions[-1:], time)
+
+        def field(names: tuple[str, ...], known: units.Units) -> np.ndarray:
+            variable = _on_levels(data, names, upward, axes, path)
+            values = at_points(partial(_window, variable, upward, at, across), rows, columns)
+            return _in_si(values, variable, known, path)
+
+        fields = np.broadcast_arrays(
+            field(*_HEIGHT),
+            field(*_TEMPERATURE) if has_temperature else np.nan,
+            field(*_LAYER_PRESSURE) if layered else _in_si(steps, level, units.PRESSURE, path),
+            field(*_WINDS[0]),
+            field(*_WINDS[1]),
+        )
+        return np.array(fields)
+
+    return Grid(times_s, lambda _: mesh, read)
+
+
+def _origin(data: Any) -> str | None:
+    """What `strewn fetch` notes of the service, as one line."""
+    noted = getattr(data, "strewn_source", "")
+    if not isinstance(noted, str):
+        return None
+    words = "".join(sign if sign.isprintable() else " " for sign in noted[:10_000]).split()
+    return " ".join(words)[:MAX_ORIGIN_LENGTH] or None
 
 
 def netcdf_levels(source: Source) -> Levels:
-    """Linear in time, latitude and longitude, on each level."""
-    path = source.path
-    with _opened(path, source.read_as.sheet) as data:
+    with _opened(source) as data:
         if "XLAT" in data.variables:
             mend = "Make a table of it with extract_profile.py, of the Desert Fireball Network"
-            raise UnreadFormat(f"{path}: WRF output, which is not read. {mend}")
-        in_time, time = _in_time(data, source.time, path)
-        level = _variable(data, _AXES["level"], path)
-        in_place, place_deg = _in_place(data, source.site_deg, path)
-        if len(steps := _axis(level, path, MAX_LEVELS)) < 2:
-            raise InputError(f"{path}: holds one pressure level. Download them all")
-
-        def column(names: tuple[str, ...], known: units.Units) -> np.ndarray:
-            variable = _variable(data, names, path, level.dimensions[0])
-            values = _column(variable, level.dimensions[0], in_time | in_place, path)
-            return _in_si(values, variable, known, path)
-
-        layered = _LAYER_PRESSURE[0][0] in data.variables
-        has_temperature = any(name in data.variables for name in _TEMPERATURE[0])
-        return Levels(
-            column(*_HEIGHT),
-            column(*_TEMPERATURE) if has_temperature else np.full(len(steps), np.nan),
-            column(*_LAYER_PRESSURE) if layered else _in_si(steps, level, units.PRESSURE, path),
-            column(*_WINDS[0]),
-            column(*_WINDS[1]),
-            geopotential=True,
-            time=time,
-            place_deg=place_deg,
-        )
+            raise UnreadFormat(f"{source.path}: WRF output, which is not read. {mend}")
+        return replace(sampled(_grid(data, source), source), origin=_origin(data))
