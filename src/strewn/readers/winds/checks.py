@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
+from datetime import datetime, timedelta
 from itertools import islice
 from pathlib import Path
 from typing import Any
@@ -10,6 +11,7 @@ import numpy as np
 import pandas as pd
 
 from strewn.readers.winds.levels import COLUMNS, SCALE_HEIGHT_M_K, USUAL_K, Levels
+from strewn.readers.winds.source import Source
 from strewn.scenario.errors import InputError
 
 FAR_H = 6.0
@@ -24,6 +26,7 @@ _BRISK_M_S = 10.0  # Such a wind does not stop dead by the next level.
 _PADDED_M = 3_000.0  # No measured wind stays exactly the same through so deep a layer.
 _HAND_TYPED_LEVELS = 20
 _MOST_NAMED = 10
+_EDGE_KM, _NEAR_ENOUGH = 1.0, timedelta(minutes=30)  # How far a grid may miss the fall.
 
 
 def without_zero_rows(levels: Levels, path: Path) -> tuple[Levels, list[str]]:
@@ -240,22 +243,38 @@ def odd_levels(levels: Levels, path: Path) -> list[str]:
     return warnings
 
 
-def too_far(
-    levels: Levels, path: Path, distance_km: float | None, age_h: float | None
-) -> list[str]:
-    warnings = []
-    if age_h and age_h > FAR_H:
-        gap = f"{age_h:.1f} hours" if age_h < 72 else f"{age_h / 24:.0f} days"
-        warnings.append(
-            f"The winds in {path.name} are for {levels.time:%Y-%m-%d %H:%M} UTC, {gap} from the "
-            "fall. Use a profile nearer in time."
-        )
-    if (place := levels.place_deg) and distance_km and distance_km > FAR_KM:
-        warnings.append(
-            f"The winds in {path.name} are for latitude {place[0]:.2f}, longitude {place[1]:.2f}, "
-            f"{distance_km:.0f} km from the fall. Use a profile from nearer."
-        )
-    return warnings
+def _other_time(levels: Levels, path: Path, fall: datetime | None, age_h: float) -> list[str]:
+    missed = ""
+    if (grid := levels.coverage) and fall and grid.first < grid.last:
+        early, late = fall < grid.first - _NEAR_ENOUGH, fall > grid.last + _NEAR_ENOUGH
+        span = f"{grid.first:%Y-%m-%d %H:%M} to {grid.last:%Y-%m-%d %H:%M}"
+        missed = f" The grid covers {span}, which misses the fall's time." * (early or late)
+    if age_h <= FAR_H and not missed:
+        return []
+    gap = f"{age_h:.1f} hours" if age_h < 72 else f"{age_h / 24:.0f} days"
+    return [
+        f"The winds in {path.name} are for {levels.time:%Y-%m-%d %H:%M} UTC, {gap} from the "
+        f"fall.{missed} Use a profile nearer in time."
+    ]
+
+
+def _other_place(levels: Levels, path: Path, distance_km: float) -> list[str]:
+    missed = ""
+    if (grid := levels.coverage) and grid.outside_km > _EDGE_KM and not grid.is_one_point:
+        missed = f" The fall is {grid.outside_km:.0f} km outside the grid, whose edge is used."
+    if not (place := levels.place_deg) or (distance_km <= FAR_KM and not missed):
+        return []
+    return [
+        f"The winds in {path.name} are for latitude {place[0]:.2f}, longitude {place[1]:.2f}, "
+        f"{distance_km:.0f} km from the fall.{missed} Use a profile from nearer."
+    ]
+
+
+def too_far(levels: Levels, source: Source) -> list[str]:
+    """Far in time or place, or a grid that does not hold the fall."""
+    age_h, distance_km = source.age_h(levels.time) or 0, source.distance_km(levels.place_deg) or 0
+    in_time = _other_time(levels, source.path, source.time, age_h)
+    return in_time + _other_place(levels, source.path, distance_km)
 
 
 def too_low(table: pd.DataFrame, path: Path) -> list[str]:

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from strewn.readers.winds.bufkit import bufkit_levels, is_bufkit
 from strewn.readers.winds.fsl import fsl_levels, is_fsl
+from strewn.readers.winds.grids.grib import grib_levels, is_grib
 from strewn.readers.winds.grids.netcdf import is_netcdf, netcdf_levels
 from strewn.readers.winds.igra import igra_levels, is_igra
 from strewn.readers.winds.iowa import iowa_levels, is_iowa_json
@@ -38,10 +39,9 @@ _FIRST = rb"(?:\xef\xbb\xbf|\xff\xfe|\xfe\xff)?\s*"  # Before the first sign of 
 # The first that fits is taken. Those told by their first bytes come before those that need the
 # whole text, which a binary or a very large file does not have.
 FORMATS = (
-    Format("NetCDF from ERA5, MERRA-2 or cfgrib", is_netcdf, netcdf_levels),
-    _unread(
-        rb"GRIB", "a GRIB file, which is not read. Download it as NetCDF, or convert it with cfgrib"
-    ),
+    Format("NetCDF from ERA5, MERRA-2, WRF or cfgrib", is_netcdf, netcdf_levels),
+    Format("GRIB1 and GRIB2", is_grib, grib_levels),
+    _unread(rb"BZh\d1AY&SY", "packed with bzip2, which is not read. Unpack it"),
     _unread(rb"BUFR[^ -~]|BUFR.[^ -~]|BUFR..[^ -~]", f"a BUFR file, {_AS_TEXT}"),
     _unread(rb"\x0e\x03\x13\x01", "an HDF4 file, which is not read. Download it as NetCDF"),
     _unread(rb"%PDF|\x89PNG|GIF8|\xff\xd8\xff", f"a picture or a PDF, {_AS_TEXT}"),

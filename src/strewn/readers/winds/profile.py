@@ -91,7 +91,7 @@ def read_profile(
     checks.refuse_wrong_units(table, path)
     distance_km, age_h = source.distance_km(levels.place_deg), source.age_h(levels.time)
     warnings = levels.warnings + zeros + padding + checks.filled_to_the_top(levels, path)
-    warnings += checks.too_far(levels, path, distance_km, age_h)
+    warnings += checks.too_far(levels, source)
     warnings += checks.odd_levels(levels, path) + gaps + checks.too_low(table, path)
     columns = _columns(given, levels, places, path)
     return Profile(table, warnings, distance_km, age_h, levels.time, columns, levels.origin)

@@ -1,6 +1,5 @@
 """Grids in NetCDF: ERA5 from before and since 2024, MERRA-2, and what cfgrib makes of GRIB."""
 
-import math
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -16,13 +15,13 @@ from strewn.readers.tables import units
 from strewn.readers.winds.grids.meshes import Graticule
 from strewn.readers.winds.grids.packing import unpacked
 from strewn.readers.winds.grids.sampling import MAX_LEVELS, Grid, at_points, sampled
+from strewn.readers.winds.grids.variables import MAX_AXIS_LENGTH, filled, stored
+from strewn.readers.winds.grids.wrf import is_wrf, wrf_grid
 from strewn.readers.winds.launches import no_time
 from strewn.readers.winds.levels import Levels
-from strewn.readers.winds.source import Source, UnreadFormat
+from strewn.readers.winds.source import Source
 from strewn.scenario.errors import InputError
 
-MAX_AXIS_LENGTH = 1_000_000
-MAX_CHUNK_VALUES = 64_000_000
 MAX_ORIGIN_LENGTH = 200
 
 _CLASSIC = (b"CDF\x01", b"CDF\x02")
@@ -76,17 +75,14 @@ def _variable(data: Any, names: tuple[str, ...], path: Path, along: str = "") ->
     found = min(present, key=lambda each: along not in each.dimensions, default=None)
     if found is None:
         raise InputError(f"{path}: has no variable {' or '.join(names)}. {_ORDER}")
-    if isinstance(chunk := found.chunking(), list) and math.prod(chunk) > MAX_CHUNK_VALUES:
-        problem = f"stored in pieces of over {MAX_CHUNK_VALUES:,} values"
-        raise InputError(f"{path}: {problem}. Download a smaller area")
-    return found
+    return stored(found, path)
 
 
 def _axis(variable: Any, path: Path, most: int = MAX_AXIS_LENGTH, ndim: int = 1) -> np.ndarray:
     if variable.ndim > ndim or not 0 < variable.size <= most:
         problem = f"{variable.name} is not a list of 1 to {most:,} values"
         raise InputError(f"{path}: {problem}. {_ORDER}")
-    values = np.ma.filled(np.ma.atleast_1d(variable[...]).astype(float), np.nan)
+    values = filled(variable[...])
     if not np.isfinite(values).all():
         raise InputError(f"{path}: {variable.name} has gaps. Download it again")
     return values
@@ -242,7 +238,5 @@ def _origin(data: Any) -> str | None:
 
 def netcdf_levels(source: Source) -> Levels:
     with _opened(source) as data:
-        if "XLAT" in data.variables:
-            mend = "Make a table of it with extract_profile.py, of the Desert Fireball Network"
-            raise UnreadFormat(f"{source.path}: WRF output, which is not read. {mend}")
-        return replace(sampled(_grid(data, source), source), origin=_origin(data))
+        grid = wrf_grid(data, source.path) if is_wrf(data) else _grid(data, source)
+        return replace(sampled(grid, source), origin=_origin(data))

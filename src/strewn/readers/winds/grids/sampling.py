@@ -12,6 +12,7 @@ from strewn.readers.winds.levels import Columns, Coverage, Levels
 from strewn.readers.winds.source import Source
 
 MAX_LEVELS = 1_000
+MAX_POINTS = 20_000_000  # On one level of GRIB or WRF, which is held whole.
 
 _TILE = 256  # Points along the side of the largest window that is read at once.
 
@@ -63,17 +64,17 @@ def sampled(grid: Grid, source: Source) -> Levels:
     latitude_deg, longitude_deg, after_s = map(np.append, site, others)
     when = between(grid.times_s - (source.time or first).timestamp(), after_s)
 
-    shares, outside_km = [], np.zeros(len(after_s))
+    total, outside_km = np.zeros(0), np.zeros(len(after_s))
     for time in np.unique(when.index).tolist():
         weight = (when.weight * (when.index == time)).sum(axis=1)
         used = np.flatnonzero(weight)
         located = grid.mesh(time).locate(latitude_deg[used], longitude_deg[used])
         outside_km[used] = np.maximum(outside_km[used], located.outside_km)
         values = _bilinear(grid, time, located)
-        shares.append(np.zeros((len(values), len(weight), values.shape[-1])))
-        shares[-1][:, used] = values * weight[used, None]
-        shares = [np.sum(shares, axis=0)]
-    height_m, temperature_k, pressure_pa, east_m_s, north_m_s = total = shares[0]
+        if not total.size:
+            total = np.zeros((len(values), len(weight), values.shape[-1]))
+        total[:, used] += values * weight[used, None]
+    height_m, temperature_k, pressure_pa, east_m_s, north_m_s = total
 
     mesh = grid.mesh(nearest := int(when.nearest[0]))
     located = mesh.locate(latitude_deg[:1], longitude_deg[:1])
