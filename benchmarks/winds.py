@@ -1,12 +1,15 @@
 """Flight through real winds, with the full physics, beside SciPy's `solve_ivp`."""
 
 import math
+from dataclasses import replace
 
 import numpy as np
 from cases import WINDY, Race
 from scipy.integrate import solve_ivp
 from timing import heading, seconds_each, show
 
+from strewn.flight.curtain import Layout
+from strewn.physics.curtain import HEIGHTS_M, VALUES
 from strewn.physics.motion import Traits, rates
 
 FRAGMENTS, BY_SCIPY, WITHIN_M = 4_096, 16, 5.0
@@ -95,6 +98,15 @@ def best_scipy(race, some, equations):
     return found[np.argmin(seconds_each(*(fly for fly, _ in found), rounds=3))]
 
 
+def along_the_track(race):
+    """The same fall through a curtain whose wind swings by 10 m/s every 30 km or so."""
+    layout = Layout.of(race.world.given)
+    nodes = np.zeros((layout.cells + 1, len(HEIGHTS_M), VALUES))
+    nodes[..., 2:] = np.sin(np.arange(layout.cells + 1) / 4)[:, None, None] * [5, 5, 1, 1, 1, 1]
+    calm = race.world.calm._replace(curtain=layout.curtain(nodes))
+    return replace(race, world=replace(race.world, calm=calm))
+
+
 def main():
     heading(f"{WINDY['title']}: full physics, worst landing error within {WITHIN_M:g} m")
     race = Race.of(WINDY, FRAGMENTS)
@@ -109,5 +121,8 @@ def main():
     ours /= FRAGMENTS
     steps = race.fly(method).steps.mean()
     show("Strewn", f"{ours * 1e6:.1f} µs ({steps:.0f} steps, {race.setting(method)})")
+    varied = along_the_track(race)
+    one_s, many_s = seconds_each(lambda: race.fly(method), lambda: varied.fly(method), rounds=20)
+    show("With wind that varies along the track", f"{many_s / one_s:.2f} times as long")
     for (name, (_, setting)), took_s in zip(rivals.items(), theirs, strict=True):
         show(f"solve_ivp on {name}", f"{took_s / BY_SCIPY / ours:,.0f} times as long ({setting})")

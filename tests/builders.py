@@ -9,10 +9,8 @@ import yaml
 
 from strewn.cli import main
 from strewn.density import binning, continuum, footprint, monte_carlo
-from strewn.flight.atmosphere import air_column
-from strewn.flight.world import World
 from strewn.scenario.loading import from_data
-from strewn.stages.ingest import measured_air
+from strewn.stages.ingest import level_world
 from strewn.sweep import prepare
 
 ROOT = Path(__file__).parents[1]
@@ -46,7 +44,7 @@ def changed(base, **changes):
 
 def world_of(data):
     scenario = from_data(data)
-    return World.of(scenario, air_column(scenario, measured_air(scenario)[0]))
+    return level_world(scenario)
 
 
 def continuum_field(data):

@@ -29,7 +29,7 @@ def errors_at(heights_m, **atmosphere):
 
 def column_of(data):
     scenario = from_data(data)
-    return air_column(scenario, measured_air(scenario)[0]).set_index("altitude_m")
+    return air_column(scenario, *measured_air(scenario)[0]).set_index("altitude_m")
 
 
 @pytest.mark.parametrize("where", [{}, PROFILE | {"distance_km": 900}], ids=["none", "far"])
@@ -64,7 +64,7 @@ def test_distance_and_age_come_from_the_file_unless_the_scenario_gives_them(tmp_
         start__flight_path_angle_deg=-90,
         atmosphere={"model": "profile", "file": tmp_path / "wind.csv"},
     )
-    profile = measured_air(from_data(data))[0]
+    profile = measured_air(from_data(data))[0][0]
     assert (profile.distance_km, profile.age_h) == pytest.approx((222.3, 5), rel=0.01)
     same = changed(data, atmosphere__distance_km=profile.distance_km, atmosphere__age_h=5)
     here = changed(data, atmosphere__distance_km=0, atmosphere__age_h=0)

@@ -148,6 +148,7 @@ rule products:
         fit=wiring.files_of("fit"),
     output:
         fall_line_parquet="{folder}stages/products-{key}/fall_line.parquet",
+        member_fall_lines_parquet="{folder}stages/products-{key}/member_fall_lines.parquet",
         finds_parquet="{folder}stages/products-{key}/finds.parquet",
         learned_parquet="{folder}stages/products-{key}/learned.parquet",
         facts_json="{folder}stages/products-{key}/facts.json",

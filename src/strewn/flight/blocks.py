@@ -56,6 +56,7 @@ def _in_singles(job: kernel.Job) -> kernel.Job:
         medium=medium._replace(
             air=medium.air.astype(single),
             wind_errors=errors._replace(knots_m_s=errors.knots_m_s.astype(single)),
+            curtain=medium.curtain._replace(nodes=medium.curtain.nodes.astype(single)),
             drag=curve._replace(coefficients=curve.coefficients.astype(single)),
         ),
         integrator=method._replace(

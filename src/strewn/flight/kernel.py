@@ -139,11 +139,12 @@ def _stage(
     origin, offset = _vector(work, _ORIGIN), _vector(work, _TRIAL + POSITION)
     position = plus(origin, 1.0, offset)
     excess = if_single(load(work, _EXCESS, 0) + added_excess_m2(job.medium.planet, origin, offset))
+    then = time + node * step
     if job.rare and width(work) == _DOUBLES:
-        then, carried = time + node * step, load(work, _TRIAL + CARRIED, 0)
+        carried = load(work, _TRIAL + CARRIED, 0)
         found = rates(job.medium, traits, position, velocity, growth, then, carried, True, excess)
     else:  # A copy without the rarer models keeps more in registers.
-        found = rates(job.medium, traits, position, velocity, growth, time, time, False, excess)
+        found = rates(job.medium, traits, position, velocity, growth, then, then, False, excess)
     slopes = SLOPES + stage * RATES
     for axis in range(3):
         store(work, slopes + axis, 0, found.acceleration_m_s2[axis])

@@ -1,7 +1,8 @@
 """The error of a scenario's wind: the user's own, or one that fits where the wind came from.
 
 The fitted error has a fine part, which is a profile's own, and a broad part, which is the weather
-that the profile missed. A column of air holds the sigma of each at every height.
+that the profile missed. A column of air holds the sigma of each at every height. That of an
+ensemble also holds how far each member lies from the mean, which is a third part.
 """
 
 from dataclasses import dataclass
@@ -15,12 +16,15 @@ from strewn.physics.lanewise import Lanes
 from strewn.scenario.quantities import nominal
 from strewn.scenario.surroundings import Atmosphere
 
+WINDS = ["wind_east_m_s", "wind_north_m_s"]
 FINE_SIGMA = "wind_fine_sigma_m_s"
 BROAD_SIGMAS = ["wind_east_sigma_m_s", "wind_north_sigma_m_s"]
 PROFILE_SIGMA_M_S = 2.0
 FINE_KM, BROAD_KM = 3.0, 15.0  # Heights over which each part's correlation falls by e.
 _CLIMATE_KM = 10.0  # The same for a sigma of the user's own, in place of the climate's.
 _KNOTS_PER_CORRELATION_LENGTH = 2.0
+_APART = "apart"
+_LEAST_SIGMA_M_S = 1e-3  # Gives the modes a shape where members agree and have no error.
 
 
 def is_fitted(section: Atmosphere) -> bool:
@@ -37,7 +41,7 @@ def correlation_km(section: Atmosphere) -> Lanes:
 def knot_heights_m(section: Atmosphere) -> np.ndarray:
     """Empty where the wind has no error."""
     length_km = nominal(correlation_km(section))
-    if is_fitted(section):
+    if is_fitted(section) or len(section.files) > 1:
         length_km = min(length_km, _CLIMATE_KM)  # Or the knots would step over the jet stream.
     elif not section.wind_sigma_m_s:
         return np.zeros(0)
@@ -47,6 +51,21 @@ def knot_heights_m(section: Atmosphere) -> np.ndarray:
 def fitted_sigmas_m_s(column: pd.DataFrame) -> np.ndarray:
     """Both parts together: east and north, on `air.LEVELS_M`."""
     return np.hypot(column[BROAD_SIGMAS].to_numpy().T, column[FINE_SIGMA].to_numpy())
+
+
+def apart_columns(wind: str, apart_m_s: np.ndarray) -> dict[str, np.ndarray]:
+    """Columns for how far each member lies from the mean, times the root of its weight."""
+    return {f"{_APART}.{wind}.{member}": row for member, row in enumerate(apart_m_s)}
+
+
+def _apart_m_s(column: pd.DataFrame) -> np.ndarray:
+    """(east or north, member, level)"""
+    return np.array([column.filter(like=f"{_APART}.{wind}.").to_numpy().T for wind in WINDS])
+
+
+def disagreement_m_s(column: pd.DataFrame) -> np.ndarray:
+    """The sigma of an ensemble's members: east and north, on each level. Zero for one profile."""
+    return np.sqrt((_apart_m_s(column) ** 2).sum(1))
 
 
 @dataclass(frozen=True)
@@ -61,8 +80,18 @@ class WindModes:
         return knot_heights_m(self.section)
 
     @cached_property
-    def _unit_modes(self) -> list[np.ndarray]:
-        """East and north: (mode, knot), adding up to a sigma of 1 at every knot."""
+    def _sigmas_m_s(self) -> np.ndarray:
+        return fitted_sigmas_m_s(self.column)
+
+    @cached_property
+    def _apart_m_s(self) -> np.ndarray:
+        """(east or north, member, knot). Each knot takes the mean of the layer round it."""
+        near = 1 - np.abs(air.LEVELS_M[:, None] - self._heights_m) / self._heights_m[1]
+        near = near.clip(0) * np.gradient(air.LEVELS_M)[:, None]
+        return _apart_m_s(self.column) @ (near / near.sum(0))
+
+    def _covariances(self) -> list[np.ndarray]:
+        """East and north, at the knots, of the error of one profile."""
         heights_m, length_km = self._heights_m, nominal(correlation_km(self.section))
 
         def part(name: str, usual_km: float) -> np.ndarray:
@@ -71,29 +100,44 @@ class WindModes:
             return wind_error.covariance_of(heights_m, sigma, 1e3 * own_km)
 
         if is_fitted(self.section):
-            axes = [part(FINE_SIGMA, FINE_KM) + part(name, BROAD_KM) for name in BROAD_SIGMAS]
-        else:
-            ones = np.ones_like(heights_m)
-            axes = [wind_error.covariance_of(heights_m, ones, 1e3 * length_km)] * 2
-        return [wind_error.modes_of(heights_m, each) / np.sqrt(each.diagonal()) for each in axes]
+            return [part(FINE_SIGMA, FINE_KM) + part(name, BROAD_KM) for name in BROAD_SIGMAS]
+        sigma = np.full_like(heights_m, max(nominal(self.section.wind_sigma_m_s), _LEAST_SIGMA_M_S))
+        return [wind_error.covariance_of(heights_m, sigma, 1e3 * length_km)] * 2
 
     @cached_property
-    def _sigmas_m_s(self) -> np.ndarray:
-        return fitted_sigmas_m_s(self.column)
+    def _unit_modes(self) -> np.ndarray:
+        """(variable, east or north, knot), adding up to a sigma of 1 on each axis and knot.
+
+        Members may disagree along any bearing, so an ensemble's modes span both axes.
+        """
+        heights_m, (east, north) = self._heights_m, self._covariances()
+        if len(self.section.files) > 1:
+            apart = np.hstack(list(self._apart_m_s))
+            both = np.block([[east, 0 * east], [0 * east, north]]) + apart.T @ apart
+            modes = wind_error.modes_of(heights_m, both).reshape(len(both), 2, -1)
+        else:
+            modes = np.zeros((2 * len(heights_m), 2, len(heights_m)))
+            for axis, covariance in enumerate((east, north)):
+                modes[axis::2, axis] = wind_error.modes_of(heights_m, covariance)
+        return modes / np.sqrt((modes**2).sum(0))
 
     def spacing_m(self, realised: Atmosphere) -> Lanes:
-        """An uncertain correlation length stretches each draw's knots."""
+        """An uncertain correlation length stretches each draw's knots, but not an ensemble's."""
+        if len(self.section.files) > 1:
+            return self._heights_m[1]
         return self._heights_m[1] * correlation_km(realised) / nominal(correlation_km(self.section))
 
     def errors(self, realised: Atmosphere, normals: np.ndarray) -> wind_error.WindErrors:
-        """`normals` has a row for each draw: the first modes, east and north in turn."""
+        """`normals` has a row for each draw, and a column for each of the first modes."""
+        modes = self._unit_modes[: normals.shape[1]]
         knots = np.empty((len(normals), len(self._heights_m), 2))
         heights_m = np.reshape(self.spacing_m(realised), (-1, 1)) * np.arange(knots.shape[1])
-        for axis, modes in enumerate(self._unit_modes):
+        for axis in range(2):
             if is_fitted(self.section):
                 sigma = np.interp(heights_m, air.LEVELS_M, self._sigmas_m_s[axis])
             else:
                 sigma = np.reshape(realised.wind_sigma_m_s, (-1, 1))
-            weights = np.ascontiguousarray(normals[:, axis::2])
-            knots[..., axis] = sigma * (weights @ modes[: weights.shape[1]])
+            if len(self.section.files) > 1:
+                sigma = np.sqrt(sigma**2 + (self._apart_m_s[axis] ** 2).sum(0))
+            knots[..., axis] = sigma * (normals @ modes[:, axis])
         return wind_error.WindErrors(knots.ravel(), knots.shape[1] - 1.0)

@@ -13,8 +13,9 @@ from strewn.flight.integrators import Integrator, chosen, dormand_prince_54, lon
 from strewn.flight.propagate import Arrival, Limits, State, propagate
 from strewn.flight.start import first_state, harmonics_of, planet_of, track_of
 from strewn.flight.variables import LIFT_AXES, WIND_ERROR
-from strewn.flight.winds import WindModes
+from strewn.flight.winds import WINDS, WindModes
 from strewn.physics import air, drag
+from strewn.physics.curtain import NO_CURTAIN, Curtain
 from strewn.physics.geodesy import Track
 from strewn.physics.globe import Globes
 from strewn.physics.lanewise import Lanes
@@ -46,9 +47,9 @@ class Cloud(NamedTuple):
     coefficient: Lanes
 
 
-def _medium(scenario: Flown, column: pd.DataFrame, terrain: Terrain) -> Medium:
+def _medium(scenario: Flown, column: pd.DataFrame, terrain: Terrain, curtain: Curtain) -> Medium:
     by_formula = scenario.atmosphere.model in ("exponential", "none")
-    windy = bool(column[["wind_east_m_s", "wind_north_m_s"]].to_numpy().any())
+    windy = bool(column[WINDS].to_numpy().any())
     curve, thin = drag_curves.continuum_curve(scenario.drag), drag_curves.rarefaction_of(scenario)
     # The top of a table would otherwise be held out to any height.
     density = np.append(column["density_kg_m3"].to_numpy()[:-1], np.exp(_VACUUM_LOG_DENSITY))
@@ -57,11 +58,12 @@ def _medium(scenario: Flown, column: pd.DataFrame, terrain: Terrain) -> Medium:
         planet=planet_of(scenario.planet),
         air=air.packed(column, gas_of(scenario.atmosphere)),
         reads_air=not by_formula or curve.steps > 0 or thin.bridge.steps > 0,
-        windy=windy,
+        windy=windy or curtain.cells > 0,
         wind_errors=NO_WIND_ERRORS,
         drag=curve,
         lifts=bool(scenario.drag.lift_to_drag),
         terrain=terrain,
+        curtain=curtain,
         harmonics=harmonics_of(scenario.planet),
         rarefaction=thin,
         radiates=scenario.body.ablation in ("radiative", "both"),
@@ -82,9 +84,11 @@ class World(Generic[_S]):
     max_steps: int | None = None
 
     @staticmethod
-    def of(scenario: _S, column: pd.DataFrame, terrain: Terrain = LEVEL) -> "World[_S]":
+    def of(
+        scenario: _S, column: pd.DataFrame, terrain: Terrain = LEVEL, curtain: Curtain = NO_CURTAIN
+    ) -> "World[_S]":
         """The nominal world."""
-        medium = _medium(scenario, column, terrain)
+        medium = _medium(scenario, column, terrain, curtain)
         modes = WindModes(scenario.atmosphere, column)
         return World(scenario, medium, modes, track_of(scenario), NOMINAL, globes_of(scenario))
 

@@ -19,7 +19,7 @@ LEVELS_M = np.concatenate(
 _LAYERS = float(len(LEVELS_M) - 1)
 
 # Above a profile's top, its differences from the climatology fade over these heights.
-_DENSITY_FADE_M, _TEMPERATURE_FADE_M, _WIND_FADE_M = 40_000.0, 10_000.0, 10_000.0
+DENSITY_FADE_M, TEMPERATURE_FADE_M, WIND_FADE_M = 40_000.0, 10_000.0, 10_000.0
 
 _COLDEST_K = 1.0
 
@@ -116,13 +116,13 @@ def nrlmsise00_column(
     return calm_column(np.exp(log_density), np.interp(LEVELS_M, heights_m, temperature))
 
 
-def _share_kept(top_m: float, fade_m: float) -> np.ndarray:
-    return np.clip(1 - (LEVELS_M - top_m) / fade_m, 0, 1)
+def share_kept(top_m: float, fade_m: float, heights_m: np.ndarray = LEVELS_M) -> np.ndarray:
+    return np.clip(1 - (heights_m - top_m) / fade_m, 0, 1)
 
 
 def measured_wind_share(top_m: float) -> np.ndarray:
     """How much a profile that ends at this height says of the wind on each level."""
-    return _share_kept(top_m, _WIND_FADE_M)
+    return share_kept(top_m, WIND_FADE_M)
 
 
 def _pressure_pa(
@@ -151,7 +151,7 @@ def profile_column(profile: pd.DataFrame, climatology: pd.DataFrame) -> pd.DataF
 
     def joined(measured: np.ndarray, model: Lanes, fade_m: float) -> np.ndarray:
         offset = measured[-1] - np.interp(top_m, LEVELS_M, model)
-        return np.where(top_m < LEVELS_M, model + offset * _share_kept(top_m, fade_m), measured)
+        return np.where(top_m < LEVELS_M, model + offset * share_kept(top_m, fade_m), measured)
 
     if "temperature_k" in profile or "pressure_pa" in profile:
         model_k = np.interp(heights_m, LEVELS_M, climatology["temperature_k"])
@@ -160,10 +160,10 @@ def profile_column(profile: pd.DataFrame, climatology: pd.DataFrame) -> pd.DataF
             pressure = _pressure_pa(heights_m, temperature, climatology)
         log_density = np.log(np.asarray(pressure) / (GAS_CONSTANT_J_KG_K * temperature))
         log_density = _extended_down(heights_m, log_density, temperature[0])
-        log_density = joined(log_density, np.log(climatology["density_kg_m3"]), _DENSITY_FADE_M)
+        log_density = joined(log_density, np.log(climatology["density_kg_m3"]), DENSITY_FADE_M)
         column["density_kg_m3"] = np.exp(log_density)
-    fades_m = {"temperature_k": _TEMPERATURE_FADE_M} | dict.fromkeys(
-        ("wind_east_m_s", "wind_north_m_s"), _WIND_FADE_M
+    fades_m = {"temperature_k": TEMPERATURE_FADE_M} | dict.fromkeys(
+        ("wind_east_m_s", "wind_north_m_s"), WIND_FADE_M
     )
     for name, fade_m in fades_m.items():
         if name in profile:

@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from strewn.physics.air import air_at
+from strewn.physics.curtain import NO_CURTAIN, Curtain, curtain_at
 from strewn.physics.drag import (
     DragCurve,
     ablation_rate_per_s,
@@ -34,6 +35,7 @@ class Medium(NamedTuple):
     lifts: bool
     terrain: Terrain
     veers: bool = False  # Each body has a lift of its own.
+    curtain: Curtain = NO_CURTAIN
     harmonics: np.ndarray = NO_HARMONICS
     globe: Globe = NO_GLOBE
     rarefaction: Rarefaction = CONTINUUM
@@ -132,6 +134,10 @@ def rates(
     if medium.reads_air:
         from_table, slowness, east, north = air_at(medium.air, level)
         log_density = log_density + from_table
+        if medium.curtain.cells > 0.0:
+            apart = curtain_at(medium.curtain, up, level, time_s)
+            log_density, slowness = log_density + apart[0], slowness + slowness * apart[1]
+            east, north = east + apart[2], north + apart[3]
         if rare and medium.globe.end_s > 0.0:
             denser, slower = departure_at(medium.globe, up, level, time_s)
             log_density, slowness = log_density + denser, slowness * slower

@@ -33,17 +33,20 @@ def covariance_of(heights_m: np.ndarray, sigma: np.ndarray, correlation_m: float
 def modes_of(heights_m: np.ndarray, covariance: np.ndarray) -> np.ndarray:
     """One row each. Weighting them by independent standard normals gives a profile at the knots.
 
-    The first holds all of a usual stone's drift, so that one flight can gauge how much the wind
-    matters. The others are the Karhunen-Loève modes of what is left, the weightiest first.
+    The covariance is of one axis, or of the east and then the north knots together. The first mode
+    for each axis holds all of a usual stone's drift, so that one flight can gauge how much the
+    wind matters. The others are the Karhunen-Loève modes of what is left, the weightiest first.
     """
+    axes = len(covariance) // len(heights_m)
     weight = np.exp(-heights_m / _LINGERING_M)
     lingering = weight * np.interp(heights_m, _SLOWED_M, (1, 0))
     lingering[0] /= 2  # The lowest knot has air on one side only.
-    first = covariance @ lingering / np.sqrt(lingering @ covariance @ lingering)
-    rest = (covariance - np.outer(first, first)) * np.outer(weight, weight)
-    variances, modes = np.linalg.eigh(rest)
+    drifts, weight = np.kron(np.eye(axes), lingering), np.tile(weight, axes)
+    variances, turn = np.linalg.eigh(drifts @ covariance @ drifts.T)
+    first = ((turn / np.sqrt(variances)).T @ drifts @ covariance)[::-1]
+    variances, modes = np.linalg.eigh((covariance - first.T @ first) * np.outer(weight, weight))
     modes *= np.where(modes[0] < 0, -1, 1) * np.sqrt(variances.clip(0))
-    return np.vstack([first, modes.T[:0:-1] / weight])
+    return np.vstack([first, modes.T[: axes - 1 : -1] / weight])
 
 
 @lanewise

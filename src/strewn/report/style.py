@@ -40,6 +40,12 @@ def figure(x_title: str, y_title: str, *traces: Any, **layout: Any) -> go.Figure
     return go.Figure(list(traces), {"template": _TEMPLATE}).update_layout(**titles, **layout)
 
 
+def two_panels(titles: tuple[str, str], traces: list[dict], **second: Any) -> go.Figure:
+    """Side by side, against one altitude axis."""
+    right = {"domain": [0.54, 1], "title": {"text": titles[1]}, **second}
+    return figure(titles[0], "Altitude (km)", *traces, xaxis={"domain": [0, 0.46]}, xaxis2=right)
+
+
 def plain(text: str) -> str:
     """Users' text for a figure, where plotly would act on tags, `%{fields}` and `$maths$`."""
     return html.escape(text, quote=False).replace("%{", "%&#123;").replace("$", "&#36;")

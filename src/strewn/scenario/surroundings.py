@@ -2,6 +2,7 @@
 
 from itertools import pairwise
 from os import PathLike
+from pathlib import Path
 from typing import Annotated, Any, ClassVar, Literal, Self
 
 from pydantic import Field, TypeAdapter, ValidationInfo, field_validator, model_validator
@@ -19,10 +20,22 @@ _CALM = {"wind_sigma_m_s": 0, "wind_correlation_km": 3}
 _SolarFlux = Annotated[Number, Within(50, 500, exact=True)]
 
 MAX_TILES = 100
+MAX_PROFILES = 64
 MAX_DEGREE = 6
 _Degree = Annotated[int, Field(ge=2, le=MAX_DEGREE)]
 _Order = Annotated[int, Field(ge=0, le=MAX_DEGREE)]
 _Harmonic = Annotated[float, Field(ge=-1, le=1)]
+
+
+def _files(value: Any, info: ValidationInfo, example: str, most: int, which: str) -> Any:
+    """Checked as one file or as a list, since a union would report the faults of both."""
+    several = isinstance(value, list | tuple)
+    if not all(isinstance(each, str | PathLike) for each in (value if several else [value])):
+        raise ValueError(f"write a file's name, or a list of names, as in {example}")
+    if several and not 0 < len(value) <= most:
+        raise ValueError(f"lists {len(value):,} files. List 1 to {most}{which}")
+    adapter: TypeAdapter[Any] = TypeAdapter(list[InputFile] if several else InputFile)
+    return adapter.validate_python(value, context=info.context)
 
 
 class Planet(Section):
@@ -103,8 +116,9 @@ class Atmosphere(Section):
 
     model: str = "nrlmsise00"
     """Only `profile` has the wind of the day. Above its top it joins `nrlmsise00`."""
-    file: InputFile | None = None
-    """Temperature, pressure and wind against height."""
+    file: InputFile | list[InputFile] | None = None
+    """Temperature, pressure and wind against height: a profile or a grid. A list is an ensemble:
+    its mean is flown, and its disagreement widens the map."""
     read_as: ReadAs | None = None
     """Settles what the file leaves open."""
     distance_km: Annotated[Number, Within(0, 20_100, "Divide metres by 1000", exact=True)] = None
@@ -140,6 +154,15 @@ class Atmosphere(Section):
     """Height over which the correlation of that error falls by a factor of e. Default beside a
     sigma of your own: 10 for `nrlmsise00`, and 3 for `profile`."""
 
+    @field_validator("file", mode="wrap")
+    @classmethod
+    def _one_or_several(cls, value: Any, _either: Any, info: ValidationInfo) -> Any:
+        return _files(value, info, "[gfs.nc, sounding.csv]", MAX_PROFILES, "")
+
+    @property
+    def files(self) -> list[Path]:
+        return self.file if isinstance(self.file, list) else [self.file] if self.file else []
+
     @classmethod
     def _with_variant_defaults(cls, data: dict[str, Any]) -> dict[str, Any]:
         filled = super()._with_variant_defaults(data)
@@ -151,6 +174,9 @@ class Atmosphere(Section):
 
     @model_validator(mode="after")
     def _check(self) -> Self:
+        for index, path in enumerate(self.files):
+            if path in self.files[:index]:
+                raise KeyProblem(f"file.{index}", f"{path.name} is listed twice. List it once")
         for key in ("density_kg_m3", "temperature_k") if self.layers else ():
             if self.layers and getattr(self.layers[0], key) is None:
                 raise KeyProblem(f"layers.0.{key}", "missing. The first layer needs it")
@@ -173,14 +199,7 @@ class Ground(Section):
     @field_validator("file", mode="wrap")
     @classmethod
     def _one_or_several(cls, value: Any, _either: Any, info: ValidationInfo) -> Any:
-        """Checked as the one or the other, since a union would report the faults of both."""
-        several = isinstance(value, list | tuple)
-        if not all(isinstance(each, str | PathLike) for each in (value if several else [value])):
-            raise ValueError("write a file's name, or a list of names, as in [west.tif, east.tif]")
-        if several and not 0 < len(value) <= MAX_TILES:
-            raise ValueError(f"lists {len(value):,} files. List 1 to {MAX_TILES}, under the field")
-        adapter: TypeAdapter[Any] = TypeAdapter(list[InputFile] if several else InputFile)
-        return adapter.validate_python(value, context=info.context)
+        return _files(value, info, "[west.tif, east.tif]", MAX_TILES, ", under the field")
 
     @model_validator(mode="after")
     def _check(self) -> Self:

@@ -1,49 +1,37 @@
-"""Rule `ingest`: checks what a flight depends on, and writes it out with the column of air."""
+"""Rule `ingest`: checks what a flight depends on, and writes it out with the air."""
 
-from typing import Any
-
-import numpy as np
-import pandas as pd
+from typing import TypeVar
 
 from strewn.engine.task import Task
 from strewn.flight.atmosphere import (
     ASSUMED_TIME,
-    air_column,
     daily_indices,
-    flies_mean_wind,
-    separation_of,
     starts_in_orbit,
 )
 from strewn.flight.start import (
     element_set_warnings,
     place_of,
     planet_of,
-    site_of,
     start_eci,
     time_of,
 )
 from strewn.flight.variables import has_shape_spread
-from strewn.flight.winds import fitted_sigmas_m_s, is_fitted
+from strewn.flight.weather import weather_of
+from strewn.flight.world import World
 from strewn.physics.orbits import elements_of
 from strewn.readers.places.rasters import unit_warnings
-from strewn.readers.winds.profile import COLUMNS, Profile, read_profile
+from strewn.readers.winds.profile import Profile
 from strewn.scenario.base import Flown
 from strewn.scenario.draws import realised, uncertain_keys
 from strewn.scenario.errors import InputError
 from strewn.scenario.quantities import Normal, nominal
+from strewn.stages.profiles import grid_edges, read_profiles, wind_facts
 from strewn.stages.space_weather import bridged_gaps
+from strewn.stages.weather import by_member, write_weather
 
-NO_WIND = (
-    "NO WIND: this run has no wind data, and wind moves small stones by kilometres. "
-    "Before searching, set atmosphere: {model: profile, file: ...}."
-)
-CALM = (
-    "This run has no wind data, and wind moves a light body's landing by kilometres. "
-    "To include the wind of the day, set atmosphere: {model: profile, file: ...}."
-)
 _HIGHEST_FALL_KM, _LOWEST_PERIGEE_M = 2_000.0, 50_000.0
 _IN_KM = {"altitude_km": "metres", "speed_km_s": "m/s", "entry_speed_km_s": "m/s"}
-_JET_M = 10_000.0  # Where the error of the wind is quoted.
+_S = TypeVar("_S", bound=Flown)
 _BEFORE_ENTRY = ("body.", "start.", "atmosphere.", "drag.")
 
 
@@ -103,93 +91,36 @@ def _refuse_a_field_round_the_planet(scenario: Flown) -> None:
         )
 
 
-def measured_air(scenario: Flown) -> tuple[Profile | None, list[str]]:
-    """The profile of a whole scenario, if any, and warnings about its start, air and ground."""
-    profile, warnings = _profile_and_warnings(scenario)
-    _refuse_a_field_round_the_planet(scenario)
-    return profile, warnings + (unit_warnings(scenario.ground.file) if scenario.ground.file else [])
-
-
-def _no_wind(scenario: Flown) -> list[str]:
-    model = scenario.atmosphere.model
-    if scenario.kind == "fall" and scenario.planet.model != "custom":
-        return [] if model == "none" else [NO_WIND]
-    return [CALM] if model in ("nrlmsise00", "profile") else []
-
-
-def _unchecked(scenario: Flown, profile: Profile, name: str) -> list[str]:
-    """What neither the file nor the scenario says of where and when the winds were measured."""
-    distance_km, age_h = separation_of(scenario.atmosphere, profile)
-    if distance_km is None and age_h is None and profile.time is None:
-        neither = (
-            f"{name} says neither where nor when it was measured, so it is taken "
-            "as the wind at the fall. Set atmosphere.distance_km and age_h, to 0 if that is so."
-        )
-        return [neither] if is_fitted(scenario.atmosphere) else []
-    warnings = []
-    if distance_km is None:
-        warnings.append(
-            f"{name} does not say where it was measured, so its distance from the fall is not "
-            "checked, and is taken as 0. Set atmosphere.distance_km."
-        )
-    if age_h is None and profile.time:
-        warnings.append(
-            f"The winds in {name} are for {profile.time:%Y-%m-%d %H:%M} UTC. Their age is not "
-            "checked, and is taken as 0. Set start.time_utc."
-        )
-    elif age_h is None:
-        warnings.append(
-            f"{name} does not say when it was measured, so its age is not checked, and is taken "
-            "as 0. Set atmosphere.age_h."
-        )
-    return warnings
-
-
-def _profile_and_warnings(scenario: Flown) -> tuple[Profile | None, list[str]]:
-    atmosphere, time = scenario.atmosphere, time_of(scenario.start)
-    warnings = _checked_start(scenario)
+def _profiles_and_warnings(scenario: Flown) -> tuple[list[Profile], list[str]]:
+    atmosphere, warnings = scenario.atmosphere, _checked_start(scenario)
     if atmosphere.space_weather_file:
         daily_indices(scenario)
-    if time is None and atmosphere.model in ("profile", "nrlmsise00"):
+    if time_of(scenario.start) is None and atmosphere.model in ("profile", "nrlmsise00"):
         warnings.append(
             f"No start.time_utc: NRLMSISE-00 is taken at {ASSUMED_TIME:%Y-%m-%d %H:%M}."
         )
-    if atmosphere.file is None:
-        return None, _no_wind(scenario) + warnings
-    profile = read_profile(atmosphere.file, time, *site_of(scenario), atmosphere.read_as)
-    if not profile.has_wind:
-        return profile, _no_wind(scenario) + profile.warnings + warnings
-    return profile, profile.warnings + warnings + _unchecked(
-        scenario, profile, atmosphere.file.name
-    )
+    profiles, of_the_wind = read_profiles(scenario)
+    return profiles, of_the_wind + warnings
 
 
-def _wind_facts(scenario: Flown, profile: Profile | None, column: pd.DataFrame) -> dict[str, Any]:
-    """Empty in a vacuum."""
-    section = scenario.atmosphere
-    if section.model == "none":
-        return {}
-    sigma_m_s = nominal(section.wind_sigma_m_s)
-    if is_fitted(section):
-        sigmas = np.sqrt(np.mean(fitted_sigmas_m_s(column) ** 2, 0))
-        sigma_m_s = float(np.interp(_JET_M, column["altitude_m"], sigmas))
-    profile = profile if profile and profile.has_wind else None
-    distance_km, age_h = separation_of(section, profile) if profile else (None, None)
-    return {
-        "profile": profile is not None,
-        "top_km": profile.table["altitude_m"].max() / 1e3 if profile else None,
-        "distance_km": distance_km,
-        "age_h": age_h,
-        "mean_wind": "climate" if flies_mean_wind(scenario) else "calm",
-        "error": "fitted" if is_fitted(section) else "given",
-        "sigma_m_s": sigma_m_s,
-    }
+def measured_air(scenario: Flown) -> tuple[list[Profile], list[str]]:
+    """The profiles of a whole scenario, and warnings about its start, air and ground."""
+    profiles, warnings = _profiles_and_warnings(scenario)
+    _refuse_a_field_round_the_planet(scenario)
+    ground = scenario.ground.file
+    return profiles, warnings + (unit_warnings(ground) if ground else [])
+
+
+def level_world(scenario: _S) -> World[_S]:
+    """The nominal world without its terrain, straight from the scenario's files."""
+    return weather_of(scenario, measured_air(scenario)[0]).world(scenario)
 
 
 def run(scenario: Flown, task: Task) -> None:
-    profile, task.warnings = _profile_and_warnings(scenario)
-    column = air_column(scenario, profile)
-    task.facts["wind"] = _wind_facts(scenario, profile, column)
-    task.write("air", column)
-    task.write("profile", profile.table if profile else pd.DataFrame(columns=COLUMNS, dtype=float))
+    profiles, task.warnings = _profiles_and_warnings(scenario)
+    weather = weather_of(scenario, profiles)
+    task.facts["wind"] = wind_facts(scenario, profiles, weather)
+    task.facts["grid_edges"] = grid_edges(scenario, profiles)
+    write_weather(task, weather)
+    task.write("profile", by_member([profile.table for profile in profiles]))
     task.write_json("scenario.json", scenario.as_written())

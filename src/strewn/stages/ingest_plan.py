@@ -1,8 +1,11 @@
 """The first job of every kind that flies through air, and the keys that it sees."""
 
-from strewn.engine.jobs import Stage
+from strewn.engine.jobs import stage_in
 
-INGEST = Stage(
-    "ingest", "strewn.stages.ingest", (), ("air.parquet", "profile.parquet", "scenario.json")
+INGEST = stage_in(
+    "strewn.stages",
+    "ingest",
+    reads="",
+    writes="air curtain member_air member_curtains profile scenario.json",
 )
 INGEST_KEYS = ("body", "start", "planet", "atmosphere", "ground")

@@ -10,10 +10,12 @@ from builders import REAL_WORLD, changed
 
 from strewn import InputError
 from strewn.flight.atmosphere import air_column
-from strewn.report.fall.flight import wind_block
+from strewn.flight.weather import weather_of
+from strewn.report.wind import profile_block
 from strewn.scenario.loading import from_data
-from strewn.stages.ingest import NO_WIND, _wind_facts, measured_air
+from strewn.stages.ingest import measured_air
 from strewn.stages.kinds import check
+from strewn.stages.profiles import NO_WIND, wind_facts
 
 INPUTS = Path(__file__).with_name("inputs")
 RISES = INPUTS / "pressure-rises/wind.csv"
@@ -29,7 +31,7 @@ def fall(path=None, **keys):
 
 
 def column_of(scenario):
-    return air_column(scenario, measured_air(scenario)[0]).set_index("altitude_m")
+    return air_column(scenario, *measured_air(scenario)[0]).set_index("altitude_m")
 
 
 def test_zeros_up_to_the_top_are_read_as_if_deleted(read):
@@ -50,12 +52,12 @@ def test_a_calm_at_the_ground_or_after_a_light_wind_is_kept(read, text):
 def test_a_file_of_zeros_has_the_wind_and_the_warning_of_no_profile():
     zeros, none = fall(INPUTS / "zero-wind-padding/all-zero.csv"), fall()
     assert check(zeros)[0] == NO_WIND
-    column, profile = column_of(zeros), measured_air(zeros)[0]
+    column, profiles = column_of(zeros), measured_air(zeros)[0]
     assert column[WIND_COLUMNS].equals(column_of(none)[WIND_COLUMNS])
     assert column.loc[9_000, "temperature_k"] == 229.7
-    facts = _wind_facts(zeros, profile, column.reset_index())
-    assert facts == _wind_facts(none, None, column.reset_index())
-    assert wind_block(profile.table).title == "The profile has no wind"
+    facts = wind_facts(zeros, profiles, weather_of(zeros, profiles))
+    assert facts == wind_facts(none, [], weather_of(none))
+    assert profile_block(profiles[0].table, facts).title == "The profile has no wind"
 
 
 def test_impossible_levels_are_named_and_deleting_them_ends_the_warnings(read):

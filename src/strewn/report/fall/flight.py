@@ -1,19 +1,17 @@
-"""Figures of the body and the cloud in flight, and of the wind that they fall through."""
+"""Figures of the body and the cloud in flight."""
 
 from typing import Any
 
 import numpy as np
 import pandas as pd
-import plotly.graph_objects as go
 
 from strewn.report.fall.layers import LEGS, Ground
 from strewn.report.page import Block
-from strewn.report.style import BLUE, INK, ORANGE, RED, figure, with_gaps
+from strewn.report.style import BLUE, INK, ORANGE, RED, figure, two_panels, with_gaps
 from strewn.report.words import duration_text, figures, length_text, mass_text
 
 _COLOURS = {"body": INK, "smallest": BLUE, "largest": ORANGE}
 _VIRIDIS = ("#7ad151", "#22a884", "#2a788e", "#414487", "#440154")
-_POINTS = "north north-east east south-east south south-west west north-west"
 _DECADES = {"type": "log", "dtick": 1, "exponentformat": "none", "tickformat": ",~g"}
 
 
@@ -36,12 +34,6 @@ def _against_altitude(ground: Ground, column: str, scale: float = 1.0, **look: A
     return [trace | {"legendgroup": trace["name"]} | look for trace in traces]
 
 
-def _two_panels(titles: tuple[str, str], traces: list[dict], **second: Any) -> go.Figure:
-    """Side by side, against one altitude axis."""
-    right = {"domain": [0.54, 1], "title": {"text": titles[1]}, **second}
-    return figure(titles[0], "Altitude (km)", *traces, xaxis={"domain": [0, 0.46]}, xaxis2=right)
-
-
 def trajectory_block(ground: Ground) -> Block:
     plot = figure("Downrange (km)", "Altitude (km)", *_against_altitude(ground, "downrange_km"))
     title = f"The body flies whole for {duration_text(ground.paths['time_s'].max())}"
@@ -54,39 +46,13 @@ def trajectory_block(ground: Ground) -> Block:
 def speed_block(ground: Ground) -> Block:
     traces = _against_altitude(ground, "speed_km_s")
     traces += _against_altitude(ground, "pressure_pa", 1e-6, xaxis="x2", showlegend=False)
-    plot = _two_panels(("Speed (km/s)", "Pressure (MPa)"), traces)
+    plot = two_panels(("Speed (km/s)", "Pressure (MPa)"), traces)
     peak = ground.paths.loc[ground.paths["pressure_pa"].idxmax()]
     title = f"Dynamic pressure peaks at {figures(peak['pressure_pa'] / 1e6, 2)} MPa"
     title = (
         f"{title}, {peak['altitude_km']:.0f} km up" if peak["pressure_pa"] else "There is no air"
     )
     return Block("speed", title, "Pressure is ρu², which a strength is compared with.", plot)
-
-
-def wind_block(profile: pd.DataFrame) -> Block:
-    east, north = profile["wind_east_m_s"], profile["wind_north_m_s"]
-    if not (east.any() or north.any()):
-        caption = "Its winds are zeros, which are taken as missing. Only its air is used."
-        return Block("wind", "The profile has no wind", caption)
-    speed, bearing = np.hypot(east, north), np.degrees(np.arctan2(-east, -north)) % 360
-    levels = {"y": _numbers(profile["altitude_m"] / 1e3), "showlegend": False, "name": ""}
-    dots = {"mode": "markers", "marker": {"color": BLUE, "size": 4}, "cliponaxis": False}
-    traces = [
-        levels | {"x": _numbers(speed), "mode": "lines", "line": {"color": BLUE}},
-        levels | dots | {"x": _numbers(bearing.where(speed > 0)), "xaxis": "x2"},
-    ]
-    compass = {"range": [0, 360], "tickvals": [0, 90, 180, 270, 360], "ticktext": list("NESWN")}
-    plot = _two_panels(("Speed (m/s)", "Blowing from"), traces, **compass)
-    top = speed.idxmax()
-    point, height_km = _POINTS.split()[round(bearing[top] / 45) % 8], profile["altitude_m"] / 1e3
-    title = f"The wind peaks at {speed[top]:.0f} m/s from the {point}, {height_km[top]:.1f} km up"
-    caption = (
-        f"The {len(profile)} levels of the profile, as read. Check them against its source: a "
-        "wrong unit or direction moves the whole field."
-    )
-    if "temperature_k" not in profile or "pressure_pa" not in profile:
-        caption += " NRLMSISE-00 stands in for the temperature or pressure that it lacks."
-    return Block("wind", title, caption, plot, wide=True)
 
 
 def cloud_blocks(summary: dict[str, Any], cloud: pd.DataFrame) -> list[Block]:

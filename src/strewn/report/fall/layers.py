@@ -24,6 +24,7 @@ class Ground:
     paths: pd.DataFrame
     breakups: list[dict[str, Any]]
     fall_line: pd.DataFrame
+    member_lines: pd.DataFrame  # The fall line of each file of an ensemble.
     finds: pd.DataFrame
 
     @property
@@ -95,6 +96,14 @@ def fall_line(ground: Ground) -> Layer:
             facts = "mass_kg", "release_altitude_km", "flight_time_s", "impact_speed_m_s"
             features.append(_point(mass + origin, row, mass, *facts))
     return Layer("Fall line", features, ORANGE)
+
+
+def member_lines(ground: Ground) -> Layer:
+    lines = []
+    if len(ground.member_lines):
+        for _, rows in ground.member_lines.sort_values("mass_kg").groupby(["member", "source"]):
+            lines.append(_line(f"Fall line by {rows['file'].iloc[0]}", rows))
+    return Layer("Each wind's fall line", lines, PURPLE, dashed=True, framed=False)
 
 
 def breakups(ground: Ground) -> Layer:

@@ -8,12 +8,13 @@ import pandas as pd
 
 from strewn.products.fall.zones import Zone
 from strewn.report.fall import field, finds, flight, layers, spread
+from strewn.report.fall.ensemble import ensemble_blocks
 from strewn.report.fall.layers import Ground, masses_text
 from strewn.report.fall.planning import CASUALTY_SOURCE, Planning
 from strewn.report.finds import finds_layer
 from strewn.report.locator import locator_block
 from strewn.report.page import Answer, Section, render_run
-from strewn.report.wind import error_blocks
+from strewn.report.wind import error_blocks, profile_block
 from strewn.report.words import (
     area_text,
     count_text,
@@ -105,7 +106,8 @@ def fall_page(
         aloft.append(tables.planning.radar_block())
     why += error_blocks(summary["wind"], tables.air)
     if len(tables.profile):
-        why.append(flight.wind_block(tables.profile))
+        why.append(profile_block(tables.profile, summary["wind"]))
+    why += ensemble_blocks(ground, summary["wind"].get("members", []))
     sections = [
         _search(ground),
         tables.planning.search_section(replace(finds_layer(ground.finds), framed=False)),

@@ -22,7 +22,7 @@ def run(scenario: Fall, task: Task) -> None:
     planning = planning_of(scenario, task)
     marks += planning.layers()
     flat = [*zones, *marks, layers.ground_track(ground), layers.breakups(ground)]
-    flat += [planning.searched(), planning.at_risk()]
+    flat += [planning.searched(), planning.at_risk(), layers.member_lines(ground)]
     # A GPS holds few tracks, so it gets one outline for each decade.
     whole = 1 + bool(ground.findable)
     brief = zones[:whole] + [replace(zone, features=zone.features[1:2]) for zone in zones[whole:]]

@@ -78,5 +78,6 @@ def ground_of(scenario: Fall, task: Task) -> Ground:
         paths=task.read("trajectory", "trajectory"),
         breakups=task.facts_of("trajectory")["breakups"],
         fall_line=task.read("products", "fall_line"),
+        member_lines=task.read("products", "member_fall_lines"),
         finds=task.read("products", "finds"),
     )

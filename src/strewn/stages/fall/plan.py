@@ -6,7 +6,9 @@ from strewn.scenario.planning import Search
 from strewn.stages.fall import solver_plan
 from strewn.stages.fall.solver_plan import FIT, FIT_CLOUD, FLIGHT, FOOTPRINT, TRAJECTORY, stage
 
-PRODUCTS = stage("products", reads="ingest trajectory fit", writes="fall_line finds learned")
+PRODUCTS = stage(
+    "products", reads="ingest trajectory fit", writes="fall_line member_fall_lines finds learned"
+)
 PLANNING = stage(
     "planning",
     reads="ingest trajectory sample propagate fit products",
@@ -41,6 +43,8 @@ def plan(scenario: Fall, shards: int | None) -> Plan:
     plan.publish(FIT_CLOUD, "cloud.parquet")
     plan.publish(FOOTPRINT)
     plan.publish(PRODUCTS, "fall_line.parquet", *["finds.parquet"] * bool(scenario.finds))
+    if len(scenario.atmosphere.files) > 1:
+        plan.publish(PRODUCTS, "member_fall_lines.parquet")
     wanted = ["radar.parquet", *["search.parquet", "search_next.parquet"] * bool(scenario.search)]
     plan.publish(
         PLANNING, *wanted, *["risk.parquet"] * bool(scenario.risk and scenario.risk.targets)

@@ -12,7 +12,7 @@ from strewn.report.words import length_text, mass_text
 from strewn.scenario.fall import Fall
 from strewn.stages.fall.digest import breakup_lines, dust_warnings, finds_lines
 from strewn.stages.fall.ground import ground_of, planning_of
-from strewn.stages.ingest import NO_WIND
+from strewn.stages.profiles import NO_WIND
 
 _TOO_MUCH = 1.02
 

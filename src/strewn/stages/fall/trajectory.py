@@ -6,19 +6,26 @@ import pandas as pd
 from strewn.breakup.fall import nominal
 from strewn.density.monte_carlo import fly_batch
 from strewn.engine.task import Task
+from strewn.flight.curtain import Layout
 from strewn.flight.ends import End
 from strewn.flight.history import end_point_doubts
+from strewn.flight.start import track_of
 from strewn.flight.variables import BODY_SHAPE
+from strewn.flight.weather import Weather
 from strewn.flight.world import World
+from strewn.physics.curtain import column_position
+from strewn.physics.geodesy import local_axes
 from strewn.physics.terrain import LEVEL, Terrain
 from strewn.scenario.errors import InputError
 from strewn.scenario.fall import Fall
 from strewn.stages.terrain import terrain_under, write_terrain
+from strewn.stages.weather import read_weather
 
 _TRIAL_FLIGHTS = 1_000
 _DARK_FLIGHT_KM_S = 1.0  # Slower than this, a stone drifts with the wind.
 _LONG_ALOFT_S = 5.0
 _POLAR_DEG = 89.55
+_OFF_THE_GRID_KM = 30.0
 
 
 def _trial_landings(world: World[Fall]) -> tuple[np.ndarray, np.ndarray]:
@@ -30,17 +37,17 @@ def _trial_landings(world: World[Fall]) -> tuple[np.ndarray, np.ndarray]:
     return world.track.place_deg(*places[["downrange_km", "crossrange_km"]].to_numpy(float).T)
 
 
-def _terrain(scenario: Fall, air: pd.DataFrame, task: Task) -> Terrain:
+def _terrain(scenario: Fall, weather: Weather, task: Task) -> Terrain:
     if scenario.ground.file is None:
         return LEVEL
 
     def landings(terrain: Terrain) -> tuple[np.ndarray, np.ndarray]:
-        world = World.of(scenario, air, terrain)
+        world = weather.world(scenario, terrain)
         if world.fly(world.start(), BODY_SHAPE).time_s[0] == world.start().time_s:
             raise InputError("start.altitude_km: the start is below the terrain. Raise it")
         return _trial_landings(world)
 
-    terrain, warnings = terrain_under(scenario.ground.file, World.of(scenario, air).track, landings)
+    terrain, warnings = terrain_under(scenario.ground.file, track_of(scenario), landings)
     task.warnings += warnings
     return terrain
 
@@ -59,14 +66,30 @@ def _above_the_profile(paths: pd.DataFrame, profile: pd.DataFrame) -> list[str]:
     ]
 
 
+def _beyond_the_grids(scenario: Fall, paths: pd.DataFrame, edges: dict[str, list]) -> list[str]:
+    drifting = paths[paths["speed_km_s"] < _DARK_FLIGHT_KM_S]
+    if not (edges and len(drifting)):
+        return []
+    up = local_axes(*np.radians(drifting[["latitude_deg", "longitude_deg"]].to_numpy(float).T))[2]
+    columns = column_position(Layout.of(scenario).curtain(np.zeros(0)), tuple(up))
+    farthest = {n: np.interp(columns, range(len(km)), km).max() for n, km in edges.items()}
+    return [
+        f"Stones drift up to {km:.0f} km outside the grid of {name}, where the wind at its edge "
+        "is used. Give a grid that covers the field, or get one with `strewn fetch`."
+        for name, km in farthest.items()
+        if km > _OFF_THE_GRID_KM
+    ]
+
+
 def run(scenario: Fall, task: Task) -> None:
-    air = task.read("ingest", "air")
-    terrain = _terrain(scenario, air, task)
-    world = World.of(scenario, air, terrain)
+    weather = read_weather(task)
+    terrain = _terrain(scenario, weather, task)
+    world = weather.world(scenario, terrain)
     sources = nominal.nominal_sources(world)
     paths = nominal.paths(world, sources)
     task.facts |= nominal.facts(world, sources)
     task.warnings += _above_the_profile(paths, task.read("ingest", "profile"))
+    task.warnings += _beyond_the_grids(scenario, paths, task.facts_of("ingest")["grid_edges"])
     task.warnings += [*nominal.doubts(world, sources), *end_point_doubts(world)]
     if (
         paths.loc[paths["speed_km_s"] < _DARK_FLIGHT_KM_S, "latitude_deg"].abs() > _POLAR_DEG

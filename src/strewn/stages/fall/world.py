@@ -4,7 +4,8 @@ from strewn.engine.task import Task
 from strewn.flight.world import World
 from strewn.scenario.fall import Fall
 from strewn.stages.terrain import read_terrain
+from strewn.stages.weather import read_weather
 
 
 def world_of(scenario: Fall, task: Task) -> World[Fall]:
-    return World.of(scenario, task.read("ingest", "air"), read_terrain(task, "trajectory"))
+    return read_weather(task).world(scenario, read_terrain(task, "trajectory"))

@@ -14,6 +14,7 @@ from strewn.scenario.base import leaves
 from strewn.scenario.draws import even_draws, uncertain_keys
 from strewn.scenario.trajectory import Trajectory
 from strewn.stages.terrain import read_terrain
+from strewn.stages.weather import read_weather
 
 _USUAL_DRAWS, _FEWEST_DRAWS, _BAND_DRAWS, _BATCH = 1_024, 64, 128, 8_192
 _USUAL_STEPS = 5e6  # Of all draws together, unless the scenario sets their number.
@@ -34,8 +35,8 @@ def _ends(world: World[Trajectory], air: pd.DataFrame) -> pd.DataFrame:
 
 
 def run(scenario: Trajectory, task: Task) -> None:
-    air, steps = task.read("ingest", "air"), task.facts_of("entry_nominal")["steps"]
-    world = World.of(scenario, air, read_terrain(task, "entry_nominal"))
+    weather, steps = read_weather(task), task.facts_of("entry_nominal")["steps"]
+    air, world = weather.column, weather.world(scenario, read_terrain(task, "entry_nominal"))
     world = replace(
         world, max_steps=int(min(_STEPS_OVER_NOMINAL * steps + _SPARE_STEPS, MAX_STEPS))
     )

@@ -11,7 +11,9 @@ from strewn.flight.atmosphere import daily_indices
 from strewn.flight.ends import End
 from strewn.flight.history import described, end_point_doubts
 from strewn.flight.propagate import MAX_STEPS
+from strewn.flight.start import track_of
 from strewn.flight.trajectory.bodies import readable, state_of
+from strewn.flight.weather import Weather
 from strewn.flight.world import World
 from strewn.physics.globe import DAY_S
 from strewn.physics.terrain import LEVEL, Terrain
@@ -21,25 +23,29 @@ from strewn.scenario.errors import InputError
 from strewn.scenario.trajectory import Trajectory
 from strewn.stages.space_weather import bridged_gaps
 from strewn.stages.terrain import terrain_under, write_terrain
+from strewn.stages.weather import read_weather
 
 _TRIAL_FLIGHTS = 256
 
 
-def _terrain(scenario: Trajectory, air: pd.DataFrame, task: Task) -> Terrain:
+def _terrain(scenario: Trajectory, weather: Weather, task: Task) -> Terrain:
     if scenario.ground.file is None:
         return LEVEL
     draws = even_draws(variables(scenario), _TRIAL_FLIGHTS, np.random.default_rng(0))
 
     def landings(terrain: Terrain) -> tuple[np.ndarray, np.ndarray]:
-        world = World.of(scenario, air, terrain)
-        nominal, drawn = fly_legs(world, air, every_piece=True), fly_legs(world.at(draws), air)
+        world = weather.world(scenario, terrain)
+        nominal, drawn = (
+            fly_legs(world, weather.column, every_piece=True),
+            fly_legs(world.at(draws), weather.column),
+        )
         if terrain is not LEVEL and nominal.ends["time_s"].max() == world.start().time_s:
             raise InputError("start: it is below the terrain. Raise it")
         ends = pd.concat([nominal.ends, drawn.ends])
         landed = described(world, state_of(ends[ends["end"] == End.LANDED]))
         return landed["latitude_deg"].to_numpy(), landed["longitude_deg"].to_numpy()
 
-    terrain, warnings = terrain_under(scenario.ground.file, World.of(scenario, air).track, landings)
+    terrain, warnings = terrain_under(scenario.ground.file, track_of(scenario), landings)
     task.warnings += warnings
     return terrain
 
@@ -97,10 +103,10 @@ def _warnings(scenario: Trajectory, facts: dict[str, Any]) -> list[str]:
 
 
 def run(scenario: Trajectory, task: Task) -> None:
-    air = task.read("ingest", "air")
-    terrain = _terrain(scenario, air, task)
-    world = World.of(scenario, air, terrain)
-    legs = fly_legs(world, air, every_piece=True)
+    weather = read_weather(task)
+    terrain = _terrain(scenario, weather, task)
+    world = weather.world(scenario, terrain)
+    legs = fly_legs(world, weather.column, every_piece=True)
     history, energy = histories(world, legs).drop(columns="draw"), deposited_energy(world, legs)
     end = outcomes(world, legs.main_ends()).to_dict("records")[0]
     task.facts |= {

@@ -7,7 +7,6 @@ import pandas as pd
 
 from strewn.breakup.fall.nominal import nominal_sources
 from strewn.density import design, ground
-from strewn.flight.atmosphere import air_column
 from strewn.flight.world import World
 from strewn.products.fall.fall_line import fall_line
 from strewn.products.fall.finds import Scored, scored
@@ -15,7 +14,7 @@ from strewn.readers.places.finds import read_finds
 from strewn.scenario.document import Document
 from strewn.scenario.fall import Fall
 from strewn.scenario.loading import from_data
-from strewn.stages.ingest import measured_air
+from strewn.stages.ingest import level_world
 
 
 def _written(name: str) -> dict:
@@ -45,7 +44,7 @@ class Case:
     @staticmethod
     def flown(name: str, data: Path | None) -> "Case":
         scenario = scenario_of(name, data)
-        world = World.of(scenario, air_column(scenario, measured_air(scenario)[0]))
+        world = level_world(scenario)
         draws, fragments = design.sample(world)
         landings = design.land(world.at(draws), fragments)
         mixture, sources = ground.fit(landings, scenario.seed), nominal_sources(world)

@@ -8,11 +8,10 @@ import pandas as pd
 from strewn.density import binning, continuum, footprint, monte_carlo
 from strewn.density.field import Field
 from strewn.density.paper import solve
-from strewn.flight.atmosphere import air_column
 from strewn.flight.world import World
 from strewn.scenario.fall import Fall
 from strewn.scenario.loading import from_data
-from strewn.stages.ingest import measured_air
+from strewn.stages.ingest import level_world
 
 Case = dict[str, Any]
 
@@ -63,7 +62,7 @@ def world_of(
 ) -> World[Fall]:
     scenario = from_data(case | {"solver": {"method": method, "trajectories": flights, **solver}})
     assert isinstance(scenario, Fall)
-    return World.of(scenario, air_column(scenario, measured_air(scenario)[0]))
+    return level_world(scenario)
 
 
 def landings_of(world: World[Fall]) -> Iterator[pd.DataFrame]:
