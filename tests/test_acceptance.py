@@ -8,6 +8,7 @@ CASES = [
     "circular-orbit",
     "era5",
     "far-sounding",
+    "gfs-grib",
     "l-chondrite",
     "l-chondrite-1m",
     "l-chondrite-large",

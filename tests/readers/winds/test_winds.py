@@ -163,7 +163,7 @@ REFUSALS = {
     r"the sounding is cut off": wyoming_page()[:700],
     r"several times.*start\.time_utc": igra(),
     r"web page with no sounding": "<html><body>Sorry, the server is too busy</body></html>",
-    r"as NetCDF": b"GRIB\0\0",
+    r"GRIB file is cut off": b"GRIB\0\0",
 }
 
 

@@ -56,7 +56,8 @@ def refuse_impossible(levels: Levels, path: Path) -> None:
     for name, unit, values, least, most in ranges:
         for row in np.flatnonzero((values < least) | (values > most)):
             where = f"{path}, {levels.row_word} {levels.lines[row]}" if levels.lines else path
-            raise InputError(f"{where}: {name} of {values[row]:.6g} {unit} cannot be. {_MEND}")
+            mend = "Check the grid's units, or download it again" if levels.coverage else _MEND
+            raise InputError(f"{where}: {name} of {values[row]:.6g} {unit} cannot be. {mend}")
 
 
 def refuse_wrong_units(table: pd.DataFrame, path: Path) -> None:

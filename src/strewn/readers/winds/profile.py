@@ -61,10 +61,7 @@ def _columns(given: Levels, kept: Levels, places: Places | None, path: Path) -> 
     padded = np.isfinite(given.wind_m_s) & np.isnan(kept.wind_m_s)
     air[3:, padded & (air[3] == 0) & (air[4] == 0)] = np.nan
     for column, latitude_deg in zip(air.swapaxes(0, 1), places.latitude_deg, strict=True):
-        height_m, temperature_k, pressure_pa, east_m_s, north_m_s = column
-        levels = Levels(
-            height_m, temperature_k, pressure_pa, east_m_s, north_m_s, geopotential=True
-        )
+        levels = replace(given, **dict(zip(("height_m", *COLUMNS[1:]), column, strict=True)))
         levels = checks.without_zero_rows(levels, path)[0]
         checks.refuse_impossible(levels, path)
         column[0] = _at_geometric_heights(levels, latitude_deg).height_m

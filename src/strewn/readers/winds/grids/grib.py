@@ -17,8 +17,10 @@ from strewn.readers.winds.grids.grib_index import (
     PRESSURE_LEVELS,
     Field,
     fields_in,
+    is_safely_packed,
     message_of,
 )
+from strewn.readers.winds.grids.grib_layouts import Layout
 from strewn.readers.winds.grids.meshes import Graticule, Projected, to_true_north
 from strewn.readers.winds.grids.packing import unpacked
 from strewn.readers.winds.grids.sampling import MAX_LEVELS, MAX_POINTS, Grid, sampled
@@ -73,8 +75,6 @@ def _lack(fields: list[Field]) -> str:
         return "holds no winds on pressure levels, only fields of the surface or of other kinds"
     if not any(field.product.time for field in fields):
         return "holds means over time or spreads, and not the air at one time"
-    if unread := next((field.layout.unread for field in fields if field.layout.unread), ""):
-        return f"GRIB on {unread}, which is not read"
     if levels(PRESSURE_LEVELS, "u", "v") < 2 <= levels(MODEL_LEVELS, "u", "v"):
         return "holds model levels with no heights"
     wanted = {"U wind": ("u",), "V wind": ("v",), "geopotential or its height": ("gh", "z")}
@@ -107,6 +107,9 @@ def _chosen(fields: list[Field], path: Path) -> dict[datetime, _Stack]:
                     "with `grib_copy FILE 'member[number].grib'` of ecCodes"
                 )
             return stacks
+    if unread := next((field.layout for field in fields if field.layout.unread), None):
+        problem = f"GRIB on {unread.unread}, which is not read"
+        raise InputError(f"{path}: {problem}. {unread.mend or _ORDER}")
     raise InputError(f"{path}: {_lack(fields)}. {_ORDER}")
 
 
@@ -120,11 +123,15 @@ def _raster(file: IO[bytes], field: Field, path: Path) -> Iterator[Any]:
         problem = f"a grid of over {MAX_POINTS:,} points"
         raise InputError(f"{path}: {problem}. Download a smaller area")
     try:
-        with MemoryFile(message_of(file, field)) as memory, memory.open(driver="GRIB") as raster:
+        if not is_safely_packed(message := message_of(file, field)):
+            raise RasterioError
+        with MemoryFile(message) as memory, memory.open(driver="GRIB") as raster:
             if raster.width * raster.height != field.layout.points or not raster.crs:
                 raise RasterioError
             yield raster
-    except (RasterioError, CRSError, ProjError, UnicodeError):
+    except InputError:
+        raise
+    except (RasterioError, CRSError, ProjError, ValueError):
         product = field.product
         level = f"{product.level / 100:g} hPa"
         if product.levels == MODEL_LEVELS:
@@ -136,16 +143,17 @@ def _raster(file: IO[bytes], field: Field, path: Path) -> Iterator[Any]:
         ) from None
 
 
-def _mesh(raster: Any, path: Path) -> Graticule | Projected:
+def _mesh(raster: Any, layout: Layout, path: Path) -> Graticule | Projected:
     from pyproj import CRS, Transformer
 
     crs, cells = CRS(raster.crs.to_wkt(version="WKT2_2019")), raster.transform
     x = cells.c + cells.a * (np.arange(raster.width) + 0.5)
     y = cells.f + cells.e * (np.arange(raster.height) + 0.5)
-    if crs.is_geographic and not crs.is_derived:
-        if np.isfinite(x).all() and np.abs(y).max() < 90.01:
-            return Graticule(y.clip(-90, 90), x)
-    elif min(raster.shape) > 1 and cells.a > 0:
+    if layout.ends:
+        y, x = layout.ends.axes_deg(*raster.shape)
+    if layout.ends and not crs.is_derived and np.abs(y).max() <= 90:
+        return Graticule(y, x)
+    if crs.source_crs and min(raster.shape) > 1 and x[1] > x[0]:
         to_degrees = Transformer.from_crs(crs, crs.source_crs, always_xy=True)
 
         def place_deg(rows: np.ndarray, columns: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
@@ -166,7 +174,7 @@ def _grid(file: IO[bytes], path: Path) -> Grid:
         raise InputError(f"{path}: holds over {MAX_LEVELS:,} levels. Download fewer")
     first = next(held["u"] for held in stacks[0].values() if "u" in held)
     with _raster(file, first, path) as raster:
-        mesh = _mesh(raster, path)
+        mesh = _mesh(raster, first.layout, path)
 
     def read(time: int, rows: np.ndarray, columns: np.ndarray) -> np.ndarray:
         def values(field: Field | None) -> np.ndarray:
@@ -199,6 +207,9 @@ def _grid(file: IO[bytes], path: Path) -> Grid:
 def grib_levels(source: Source) -> Levels:
     import rasterio
 
+    # Once it has freed so large a block, glibc reuses GDAL's buffers from field to field, and does
+    # not map new pages for each. That nearly halves the time for a global file.
+    np.empty(31_000_000, np.uint8)
     with (
         unpacked(source) as local,
         local.open("rb") as file,

@@ -1,7 +1,6 @@
 """What a GRIB file holds, from its headers alone: no values are unpacked here.
 
-GDAL does not tell whether winds follow the grid, and lists a large file slowly. Octets are
-numbered from 1 within their section, as in WMO's Manual on Codes (WMO-No. 306, FM 92).
+Code tables and octets are those of WMO's Manual on Codes (WMO-No. 306, FM 92).
 """
 
 import re
@@ -10,6 +9,8 @@ from datetime import UTC, datetime, timedelta
 from pathlib import Path
 from typing import IO, NamedTuple
 
+from strewn.readers.winds.grids.grib_layouts import TO_EDITION_2, Layout, layout_1, layout_2
+from strewn.readers.winds.grids.octets import number, signed
 from strewn.scenario.errors import InputError
 
 MAX_FIELDS = 500_000
@@ -24,25 +25,11 @@ _QUANTITIES_2 = {(0, 0): "t", (2, 2): "u", (2, 3): "v", (3, 0): "p", (3, 4): "z"
 _QUANTITIES_1 = {1: "p", 6: "z", 7: "gh", 11: "t", 33: "u", 34: "v"}
 _QUANTITIES_ECMWF = {54: "p", 129: "z", 130: "t", 131: "u", 132: "v", 156: "gh"}
 _NCEP, _JMA, _ECMWF = 7, 34, 98
+_CCSDS = 42
 _UNIT_S = {0: 60, 1: 3_600, 2: 86_400, 10: 10_800, 11: 21_600, 12: 43_200}
 _UNIT_S_1, _UNIT_S_2 = _UNIT_S | {13: 900, 14: 1_800, 254: 1}, _UNIT_S | {13: 1}
-# For each grid that is read, the octet of its flags. In GRIB1 that is always 17.
-_FLAGS_2 = {0: 55, 1: 55, 10: 47, 20: 47, 30: 47, 40: 55}
-_READ_1 = (0, 1, 3, 4, 5, 10)
-_SPECTRAL, _REDUCED = "spherical harmonics", "a reduced Gaussian or thinned grid"
-_UNREAD_2 = dict.fromkeys(range(50, 54), _SPECTRAL) | {101: "an unstructured grid, such as ICON's"}
-_ALONG_THE_GRID = 0x08
 
 Span = tuple[int, int]  # Offset and length in the file.
-
-
-class Layout(NamedTuple):
-    """The grid of a field."""
-
-    key: bytes  # Equal for equal grids.
-    points: int
-    unread: str  # What it is, if it is not read.
-    winds_follow_grid: bool
 
 
 class Product(NamedTuple):
@@ -61,87 +48,46 @@ class Field(NamedTuple):
     spans: tuple[Span, ...]  # GRIB1's whole message, or the sections of one field of GRIB2.
 
 
-def _number(section: bytes, first: int, last: int = 0) -> int:
-    if len(section) < (last := last or first):
-        raise ValueError("a short section")
-    return int.from_bytes(section[first - 1 : last])
-
-
-def _signed(section: bytes, first: int, last: int) -> int:
-    negative, size = divmod(_number(section, first, last), 1 << 8 * (last - first) + 7)
-    return -size if negative else size
-
-
-def _layout(section: bytes, flags_at: int, points: int, unread: str) -> Layout:
-    if unread:
-        return Layout(unread.encode(), points, unread, False)
-    follows = bool(_number(section, flags_at) & _ALONG_THE_GRID)
-    return Layout(section[: flags_at - 1] + section[flags_at:], points, "", follows)
-
-
-def _layout_1(section: bytes) -> Layout:
-    if not section:
-        return _layout(section, 0, 0, "a grid that it names only by number")
-    kind, sides = _number(section, 6), (_number(section, 7, 8), _number(section, 9, 10))
-    unread = ""
-    if kind not in _READ_1:
-        unread = _SPECTRAL if kind in (50, 60, 70, 80) else f"a grid of GRIB1's type {kind}"
-    elif 0xFFFF in sides:
-        unread = _REDUCED
-    return _layout(section[5:42], 12, sides[0] * sides[1], unread)
-
-
-def _layout_2(section: bytes) -> Layout:
-    template, points, unread = _number(section, 13, 14), _number(section, 7, 10), ""
-    if template not in _FLAGS_2:
-        unread = _UNREAD_2.get(template, f"a grid of GRIB2's template 3.{template}")
-    elif _number(section, 11):
-        unread = _REDUCED
-    elif points != _number(section, 31, 34) * _number(section, 35, 38):
-        raise ValueError("the sides do not fit the points")
-    return _layout(section, _FLAGS_2.get(template, 0), points, unread)
-
-
 def _product_1(section: bytes) -> Product | None:
-    table, centre, kind = _number(section, 4), _number(section, 5), _number(section, 10)
-    is_ecmwf = _ECMWF in (centre, _number(section, 26))
+    table, centre, kind = number(section, 4), number(section, 5), number(section, 10)
+    is_ecmwf = _ECMWF in (centre, number(section, 26))
     names = _QUANTITIES_ECMWF if is_ecmwf and table == 128 else {}
     if table < 128 or (centre, table) == (_JMA, 200):
         names = _QUANTITIES_1
     pascals = {100: 100, 109: 1} | ({210: 1} if is_ecmwf else {})
-    if (quantity := names.get(_number(section, 9))) is None or kind not in pascals:
+    if (quantity := names.get(number(section, 9))) is None or kind not in pascals:
         return None
     year, month, day, hour, minute, unit, short, _, meaning = section[12:21]
-    run = datetime(100 * (_number(section, 25) - 1) + year, month, day, hour, minute, tzinfo=UTC)
-    steps = {0: short, 1: 0, 10: _number(section, 19, 20)}.get(meaning)
+    run = datetime(100 * (number(section, 25) - 1) + year, month, day, hour, minute, tzinfo=UTC)
+    steps = {0: short, 1: 0, 10: number(section, 19, 20)}.get(meaning)
     is_spread = is_ecmwf and section[42:43] == b"\x12"
     time = None
     if steps is not None and not is_spread:
         time = run + timedelta(seconds=steps and steps * _UNIT_S_1[unit])
     member = section[49:50].strip(b"\0") if is_ecmwf else section[41:43] * (centre == _NCEP)
     levels = MODEL_LEVELS if kind == 109 else PRESSURE_LEVELS
-    return Product(quantity, levels, _number(section, 11, 12) * pascals[kind], run, time, member)
+    return Product(quantity, levels, number(section, 11, 12) * pascals[kind], run, time, member)
 
 
 def _product_2(origin: bytes, section: bytes) -> Product | None:
-    template = _number(section, 8, 9)
-    quantity = _QUANTITIES_2.get((_number(section, 10), _number(section, 11)))
+    template = number(section, 8, 9)
+    quantity = _QUANTITIES_2.get((number(section, 10), number(section, 11)))
     if template > 15 or quantity is None:  # Later templates lay their octets out otherwise.
         return None
     levels = {100: PRESSURE_LEVELS, 105: MODEL_LEVELS, 150: MODEL_LEVELS}.get(
-        kind := _number(section, 23)
+        kind := number(section, 23)
     )
-    if levels is None or (kind != 150 and _number(section, 29) == kind):  # That is a layer.
+    if levels is None or (kind != 150 and number(section, 29) == kind):  # That is a layer.
         return None
     month, day, hour, minute, second = origin[14:19]
-    run = datetime(_number(origin, 13, 14), month, day, hour, minute, second, tzinfo=UTC)
+    run = datetime(number(origin, 13, 14), month, day, hour, minute, second, tzinfo=UTC)
     # One forecast, one member, or the mean of the members; and not an estimate of its error.
-    is_state = template in (0, 1) or (template == 2 and _number(section, 35) in (0, 1))
+    is_state = template in (0, 1) or (template == 2 and number(section, 35) in (0, 1))
     time = None
-    if is_state and _number(section, 12) not in (6, 7):
-        steps = _signed(section, 19, 22)
-        time = run + timedelta(seconds=steps and steps * _UNIT_S_2[_number(section, 18)])
-    level = float(f"{_number(section, 25, 28)}e{-_signed(section, 24, 24)}")
+    if is_state and number(section, 12) not in (6, 7):
+        steps = signed(section, 19, 22)
+        time = run + timedelta(seconds=steps and steps * _UNIT_S_2[number(section, 18)])
+    level = float(f"{number(section, 25, 28)}e{-signed(section, 24, 24)}")
     return Product(quantity, levels, level, run, time, section[34:36] * (template == 1))
 
 
@@ -152,11 +98,11 @@ def _read(file: IO[bytes], offset: int, length: int) -> bytes:
 
 def _fields_1(file: IO[bytes], start: int, length: int) -> Iterator[Field]:
     section = _read(file, start + 8, _HEAD)
-    size = _number(section, 1, 3)
+    size = number(section, 1, 3)
     if product := _product_1(section[:size]):
-        grid = _read(file, start + 8 + size, _HEAD) if _number(section, 8) & 0x80 else b""
-        grid = grid and grid[: _number(grid, 1, 3)]
-        yield Field(product, _layout_1(grid), 1, ((start, length),))
+        grid = _read(file, start + 8 + size, _HEAD) if number(section, 8) & 0x80 else b""
+        grid = grid and grid[: number(grid, 1, 3)]
+        yield Field(product, layout_1(grid), 1, ((start, length),))
 
 
 def _fields_2(file: IO[bytes], start: int, length: int) -> Iterator[Field | None]:
@@ -167,19 +113,19 @@ def _fields_2(file: IO[bytes], start: int, length: int) -> Iterator[Field | None
     offset, end, before, bitmap = start + 16, start + length - 4, 0, None
     while offset < end:
         head = _read(file, offset, _HEAD)
-        size, number = _number(head, 1, 4), _number(head, 5)
-        if not (5 <= size <= end - offset and number <= 7 and (before < number or before == 7)):
+        size, part = number(head, 1, 4), number(head, 5)
+        if not (5 <= size <= end - offset and part <= 7 and (before < part or before == 7)):
             raise ValueError("sections out of order")
-        heads[number], spans[number] = head[:size], (offset, size)
-        offset, before = offset + size, number
-        if number == 6 and _number(head, 6) == 0:
+        heads[part], spans[part] = head[:size], (offset, size)
+        offset, before = offset + size, part
+        if part == 6 and number(head, 6) == 0:
             bitmap = spans[6]
-        elif number == 6 and _number(head, 6) == 254 and bitmap:  # The same as before.
+        elif part == 6 and number(head, 6) == 254 and bitmap:  # The same as before.
             spans[6] = bitmap
-        elif number == 7:
+        elif part == 7:
             product = _product_2(heads[1], heads[4]) if is_weather else None
             own = tuple(spans[each] for each in (1, 3, 4, 5, 6, 7))
-            yield product and Field(product, _layout_2(heads[3]), 2, own)
+            yield product and Field(product, layout_2(heads[3]), 2, own)
     if before != 7:
         raise ValueError("no values")
 
@@ -187,14 +133,14 @@ def _fields_2(file: IO[bytes], start: int, length: int) -> Iterator[Field | None
 def _message(file: IO[bytes], start: int, path: Path) -> tuple[int, int]:
     """Its edition and length."""
     head = _read(file, start, 16)
-    edition = _number(head, 8)
-    length = _number(head, 5, 7) if edition == 1 else _number(head, 9, 16)
+    edition = number(head, 8)
+    length = number(head, 5, 7) if edition == 1 else number(head, 9, 16)
     if not 16 < length < 2**48 or _read(file, start + length - 4, 4) != b"7777":
         # ECMWF counts the length of a long message in 120s.
         near = _read(file, start + max(120 * (length % 2**23) - 120, 0), 128)
         if edition == 1 and length >= 2**23 and b"7777" in near:
-            mend = "Convert it with `grib_set -s edition=2 FILE new.grib2`, of ecCodes"
-            raise InputError(f"{path}: GRIB1 with ECMWF's long messages, which is not read. {mend}")
+            problem = "GRIB1 with ECMWF's long messages, which is not read"
+            raise InputError(f"{path}: {problem}. {TO_EDITION_2}")
         raise ValueError("no end")
     if length > MAX_MESSAGE_BYTES:
         problem = f"a GRIB message of over {MAX_MESSAGE_BYTES:,} bytes"
@@ -229,6 +175,25 @@ def fields_in(file: IO[bytes], path: Path) -> list[Field]:
         problem = f"the GRIB file is cut off or damaged at message {messages:,}"
         raise InputError(f"{path}: {problem}. Download it again") from None
     return fields
+
+
+def is_safely_packed(message: bytes) -> bool:
+    """GDAL objects by itself to most packings that it cannot read. These are the others.
+
+    It gives wrong values for all but GRIB1's simple packing, and crashes on CCSDS blocks of size 0.
+    """
+    if number(message, 8) == 2:
+        offset = 16
+        while number(message, offset + 5) != 5:
+            offset += number(message, offset + 1, offset + 4)
+        packing = message[offset : offset + _HEAD]
+        if number(packing, 10, 11) != _CCSDS:
+            return True
+        return number(packing, 23) in (8, 16, 32, 64) and 0 < number(packing, 24, 25) <= 4_096
+    offset = 8
+    for present in (True, number(message, 16) & 0x80, number(message, 16) & 0x40):
+        offset += number(message, offset + 1, offset + 3) if present else 0
+    return not number(message, offset + 4) & 0xD0
 
 
 def message_of(file: IO[bytes], field: Field) -> bytes:

@@ -14,12 +14,12 @@ _ROUNDING_KM = 0.01  # WRF gives its places in single precision.
 class Between(NamedTuple):
     """The two neighbours of each value along an axis, as (value, 2)."""
 
-    index: np.ndarray
+    at: np.ndarray  # Their indices.
     weight: np.ndarray
 
     @property
     def nearest(self) -> np.ndarray:
-        return np.where(self.weight[:, 1] > self.weight[:, 0], self.index[:, 1], self.index[:, 0])
+        return np.where(self.weight[:, 1] > self.weight[:, 0], self.at[:, 1], self.at[:, 0])
 
 
 class Located(NamedTuple):
@@ -89,12 +89,12 @@ class Graticule:
         along = between(east_deg, place_deg[1])
         return Located(
             between(self.latitudes_deg, latitude_deg),
-            Between(columns[along.index], along.weight),
+            Between(columns[along.at], along.weight),
             _apart_km(place_deg, held_deg),
         )
 
     def place_deg(self, rows: np.ndarray, columns: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        return self.latitudes_deg[rows], self.longitudes_deg[columns]
+        return self.latitudes_deg[rows], (self.longitudes_deg[columns] + 180) % 360 - 180
 
 
 def _unit_vectors(latitude_deg: np.ndarray, longitude_deg: np.ndarray) -> np.ndarray:

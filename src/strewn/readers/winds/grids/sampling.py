@@ -44,7 +44,7 @@ def at_points(
 def _bilinear(grid: Grid, time: int, located: Located) -> np.ndarray:
     """(quantity, place, level). A place on a grid line has the same point on both sides."""
     rows, columns = located.rows, located.columns
-    corners = np.broadcast_arrays(rows.index[:, :, None], columns.index[:, None, :])
+    corners = np.broadcast_arrays(rows.at[:, :, None], columns.at[:, None, :])
     points, point_of = np.unique(np.reshape(corners, (2, -1)), axis=1, return_inverse=True)
     values = grid.read(time, *points)[:, point_of.reshape(-1, 2, 2)]
     return np.einsum("qprcl,pr,pc->qpl", values, rows.weight, columns.weight)
@@ -64,9 +64,10 @@ def sampled(grid: Grid, source: Source) -> Levels:
     latitude_deg, longitude_deg, after_s = map(np.append, site, others)
     when = between(grid.times_s - (source.time or first).timestamp(), after_s)
 
-    total, outside_km = np.zeros(0), np.zeros(len(after_s))
-    for time in np.unique(when.index).tolist():
-        weight = (when.weight * (when.index == time)).sum(axis=1)
+    total: np.ndarray = np.zeros(0)  # (quantity, place, level), once the levels are known.
+    outside_km = np.zeros(len(after_s))
+    for time in np.unique(when.at).tolist():
+        weight = (when.weight * (when.at == time)).sum(axis=1)
         used = np.flatnonzero(weight)
         located = grid.mesh(time).locate(latitude_deg[used], longitude_deg[used])
         outside_km[used] = np.maximum(outside_km[used], located.outside_km)
