@@ -135,6 +135,10 @@ def wind_facts(scenario: Flown, profiles: list[Profile], weather: Weather) -> di
 
 
 def grid_edges(scenario: Flown, profiles: list[Profile]) -> dict[str, list[float]]:
-    """For each grid by its name, how many km outside it each column of the curtain lies."""
+    """For each grid by its name, how many km outside it each column of the curtain lies.
+
+    One that holds fewer than two is left out: it is a point, or its reader has warned of it.
+    """
     named = zip(names_of(scenario.atmosphere.files), profiles, strict=True)
-    return {name: outside_km(each.columns).tolist() for name, each in named if each.columns}
+    edges = {name: outside_km(each.columns) for name, each in named if each.columns}
+    return {name: km.tolist() for name, km in edges.items() if (km == 0).sum() > 1}
