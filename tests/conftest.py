@@ -1,4 +1,5 @@
 import os
+import socket
 import sys
 from pathlib import Path
 
@@ -11,6 +12,15 @@ settings.register_profile("seeded", derandomize=True, deadline=None, database=No
 settings.load_profile("seeded")
 
 
+@pytest.fixture(scope="session", autouse=True)
+def no_network():
+    """Every download goes to a port that the tests hold, and on which nothing listens."""
+    with socket.socket() as held, pytest.MonkeyPatch.context() as patch:
+        held.bind(("127.0.0.1", 0))
+        patch.setenv("STREWN_MIRROR", f"http://127.0.0.1:{held.getsockname()[1]}")
+        yield
+
+
 @pytest.fixture(scope="session")
 def shared():
     """Other people's data and reference answers, which are not ours to ship."""
@@ -18,3 +28,12 @@ def shared():
     if not (folder / "acceptance").is_dir():
         pytest.skip("needs the reference folder: ../shared, or the one named by STREWN_SHARED")
     return folder.resolve()
+
+
+@pytest.fixture
+def mirror(monkeypatch):
+    """A server on loopback that stands for every service. Waits are noted, and not made."""
+    from services import serving
+
+    with serving(monkeypatch) as server:
+        yield server
