@@ -19,9 +19,9 @@ jobs:
       - uses: actions/checkout@v5
       - name: Lint and test
         run: .ci/run
-      - name: Regenerate the validation report
+      - name: Regenerate the validation report, with the published case studies
         if: ${{ !cancelled() }}
-        run: make validate
+        run: make compiled && .venv/bin/strewn validate --download --out results/validation
       - name: Keep the validation report, also when a figure fails
         if: ${{ !cancelled() }}
         uses: actions/upload-artifact@v6

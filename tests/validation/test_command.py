@@ -32,7 +32,7 @@ def add_study(tmp_path, monkeypatch):
     folder = tmp_path / "modules"
     folder.mkdir()
     monkeypatch.syspath_prepend(folder)
-    for name in list(catalogue.STUDIES):
+    for name in reversed(list(catalogue.STUDIES)):  # So that undoing it keeps their order.
         monkeypatch.delitem(catalogue.STUDIES, name)
 
     def add(name, value=1.0, drawn=False):
@@ -132,5 +132,6 @@ def test_the_github_workflow_runs_ci_and_keeps_the_page():
     steps = yaml.safe_load((ROOT / ".github/workflows/ci.yml").read_text())["jobs"]["check"][
         "steps"
     ]
-    assert [step["run"] for step in steps[-3:-1]] == [".ci/run", "make validate"]
+    assert steps[-3]["run"] == ".ci/run"
+    assert "strewn validate --download --out results/validation" in steps[-2]["run"]
     assert catalogue.PAGE in steps[-1]["with"]["path"]

@@ -9,11 +9,12 @@ from typing import Annotated
 import typer
 
 import strewn
-from strewn.cli import events, figures, run, scenarios, sweep, validate
+from strewn.cli import events, fetch, figures, run, scenarios, sweep, validate
 from strewn.cli.terminal import printable
 from strewn.engine.failure import WorkflowFailed, explained
 from strewn.engine.stopping import Stopped, stoppable
 from strewn.scenario.errors import InputError
+from strewn.sources.errors import ServiceError
 
 app = typer.Typer(
     add_completion=False,
@@ -23,6 +24,7 @@ app = typer.Typer(
 )
 app.command()(scenarios.init)
 app.command("import")(events.command)
+app.command("fetch")(fetch.command)
 app.command()(scenarios.check)
 app.command()(run.run)
 app.command()(sweep.sweep)
@@ -59,7 +61,7 @@ def main(arguments: list[str] | None = None) -> None:
     except Stopped as stop:
         print("Stopped. The same command goes on from here.", file=sys.stderr)
         sys.exit(stop.status)
-    except (InputError, WorkflowFailed, OSError) as error:
+    except (InputError, ServiceError, WorkflowFailed, OSError) as error:
         message = explained(error) if isinstance(error, OSError) else error
         print(printable(f"error: {message}"), file=sys.stderr)
         sys.exit(2 if isinstance(error, InputError) else 1)

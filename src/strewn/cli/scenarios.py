@@ -24,6 +24,8 @@ def write_new(path: Path, text: str) -> None:
         path.unlink()  # Half a scenario might still load.
         raise
     print(f"Wrote {path}. Edit it, and then: strewn run {path}")
+    if "strewn fetch" in text:
+        print(f"To download the day's winds and the terrain first: strewn fetch {path}")
 
 
 def init(

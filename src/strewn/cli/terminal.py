@@ -38,3 +38,30 @@ def progress(jobs: dict[Path, str], shown: bool) -> Iterator[Callable[[], None]]
             bars.update(bar, completed=len(jobs) - len(waiting), description=doing, refresh=True)
 
         yield tick
+
+
+@contextmanager
+def download_progress() -> Iterator[Callable[[tuple[str, int, int | None]], None]]:
+    """A bar on a terminal, and a line per step elsewhere. It takes a `sources.client.Step`."""
+    from rich.console import Console
+    from rich.progress import BarColumn, DownloadColumn, Progress, TextColumn
+
+    console, shown = Console(stderr=True), ""
+    columns = TextColumn("{task.description}", markup=False), BarColumn(), DownloadColumn()
+    with Progress(
+        *columns, console=console, transient=True, disable=not console.is_terminal
+    ) as bars:
+
+        def show(step: tuple[str, int, int | None]) -> None:
+            nonlocal shown
+            text, done_bytes, total_bytes = step
+            if text != shown:
+                shown = text
+                for old in bars.task_ids:
+                    bars.remove_task(old)
+                bars.add_task(printable(text), total=None)
+                if not console.is_terminal:
+                    print(printable(text), file=sys.stderr)
+            bars.update(bars.task_ids[0], completed=done_bytes, total=total_bytes)
+
+        yield show

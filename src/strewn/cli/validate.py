@@ -7,7 +7,7 @@ from typing import Annotated
 
 import typer
 
-from strewn.cli.terminal import printable
+from strewn.cli.terminal import download_progress, printable
 from strewn.engine.stopping import die_on_signals
 from strewn.scenario.errors import InputError
 
@@ -40,6 +40,14 @@ def _run_studies(out: Path, names: list[str], data: Path | None, cores: int) -> 
     return notes
 
 
+def _download(folder: Path) -> None:
+    from strewn.validation.published import download
+
+    with download_progress() as progress:
+        new = download(folder, progress)
+    print(printable(f"The published files are in {folder}: {len(new)} new."))
+
+
 def command(
     out: Annotated[Path, typer.Option(help="Folder for the page, pictures and table.")] = Path(
         "results/validation"
@@ -47,6 +55,12 @@ def command(
     data: Annotated[
         Path | None, typer.Option(help="Folder of outside data. Cases that lack it are left out.")
     ] = None,
+    download: Annotated[
+        bool,
+        typer.Option(
+            "--download", help="First get the published files, into --data or else OUT/data."
+        ),
+    ] = False,
     only: Annotated[
         list[str] | None, typer.Option(metavar="STUDY", help="Run this study alone. May repeat.")
     ] = None,
@@ -54,7 +68,7 @@ def command(
 ) -> None:
     """Regenerate the validation report. Exits with 1 if a figure leaves its tolerance."""
     names = _chosen(only or [])
-    if data is not None and not data.is_dir():
+    if data is not None and not data.is_dir() and (data.exists() or not download):
         raise InputError(f"--data {data}: there is no such folder. Mend it, or leave --data out")
     from strewn.engine.lock import only_run_in
     from strewn.validation.catalogue import refuse_harm
@@ -62,6 +76,8 @@ def command(
 
     refuse_harm(out, names)
     with only_run_in(out):
+        if download:
+            _download(data := data or out / "data")
         notes = _run_studies(out, names, data, cores or os.cpu_count() or 1) + assemble(out, names)
     holds, lines = verdict(out)
     print(printable("\n".join(notes + lines)))

@@ -16,7 +16,8 @@ start:                                     # any point of the fireball's path
   flight_path_angle_deg: -50               # from the horizon; negative going down
   heading_deg: 120                         # direction of travel, clockwise from north
 
-# Wind moves small stones by kilometres. Give a profile before you search:
+# Wind moves small stones by kilometres. Before you search, get the day's winds and the terrain
+# with `strewn fetch` and this file's name, or give a profile of your own:
 # atmosphere: {model: profile, file: wind.csv, distance_km: 80, age_h: 3}  # from the fall
 
 ground:

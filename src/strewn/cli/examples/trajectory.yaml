@@ -20,6 +20,7 @@ start:                                     # or frame: ecef, eci, radar, element
 
 # planet: {gravity: harmonics}             # the default is j2
 
+# `strewn fetch` with this file's name gets the day's winds and the terrain.
 atmosphere:
   model: nrlmsise00                        # or profile, with a file of winds
   density_factor: {mean: 1, sigma: 0.05}   # the model's error

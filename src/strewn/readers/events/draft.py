@@ -89,9 +89,12 @@ class Draft:
         if "atmosphere" not in self.sections:
             lines += [
                 "",
-                "# Wind moves small stones by kilometres. Give a profile before you search:",
+                "# Wind moves small stones by kilometres. Before you search, get the day's winds",
+                "# and the terrain with `strewn fetch` and this file's name, or give a profile:",
+                "# atmosphere: {model: profile, file: wind.csv}",
             ]
-            lines.append("# atmosphere: {model: profile, file: wind.csv}")
+        else:
+            lines += ["", "# `strewn fetch` with this file's name gets the terrain."]
         return "\n".join(lines + self._assumed_lines()) + "\n"
 
 

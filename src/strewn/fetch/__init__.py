@@ -1,0 +1,1 @@
+"""Saves winds and terrain beside a scenario, and points the scenario at them."""
