@@ -1,22 +1,28 @@
 """Wind that varies along the track, against SciPy flying through the whole grid."""
 
 from dataclasses import replace
+from types import SimpleNamespace
 
 import netCDF4
 import numpy as np
+import pandas as pd
 import pytest
 from builders import changed
 from scipy.integrate import solve_ivp
 from scipy.interpolate import RegularGridInterpolator
 
 import strewn
+from strewn.flight.curtain import Layout, span_m
 from strewn.flight.propagate import State
+from strewn.flight.start import track_of
 from strewn.flight.variables import BODY_SHAPE
 from strewn.flight.weather import weather_of
 from strewn.flight.world import COUNTED
 from strewn.readers.winds.levels import geometric_height_m
 from strewn.scenario.loading import from_data
 from strewn.stages.ingest import measured_air
+from strewn.stages.profiles import grid_edges
+from strewn.stages.weather import beyond_the_grids
 
 GM, RADIUS, GAS = 3.986004418e14, 6.371e6, 287.05
 HOURS, PRESSURES_HPA = np.arange(-1.0, 3.0), np.geomspace(1000, 0.5, 30)
@@ -138,3 +144,52 @@ def test_a_run_flies_the_grid_and_names_one_that_ends_under_the_field(tmp_path):
     assert result.fall_line["crossrange_km"].tolist() == pytest.approx(wanted, abs=1e-3)
     assert result.summary["wind"]["along_track"]
     assert any("outside the grid of grid.nc" in each for each in result.summary["warnings"])
+
+
+def blanked(folder, scenario, levels, longitudes):
+    with netCDF4.Dataset(folder / "grid.nc", "a") as file:
+        first, last = np.searchsorted(file["longitude"][:], longitudes)
+        for name in "ztuv":
+            file[name][:, levels, :, first:last] = np.nan
+    return weather_of(scenario, measured_air(scenario)[0])
+
+
+def warned(scenario, downrange_km, crossrange_km=0.0, time_s=600.0):
+    place = track_of(scenario).place_deg(np.array([downrange_km]), np.array([crossrange_km]))
+    paths = pd.DataFrame(dict(zip(("latitude_deg", "longitude_deg"), place, strict=True)))
+    facts = {"grid_edges": grid_edges(scenario, measured_air(scenario)[0])}
+    task = SimpleNamespace(facts_of=lambda _: facts)
+    return " ".join(beyond_the_grids(scenario, paths.assign(speed_km_s=0.05, time_s=time_s), task))
+
+
+def test_a_mountain_under_the_main_column_takes_no_wind_from_the_valley(tmp_path):
+    _, scenario, weather = in_a_grid(tmp_path)
+    found = landings(blanked(tmp_path, scenario, slice(2), (10.5, 11.25)), scenario)
+    assert np.linalg.norm(found - landings(weather, scenario), axis=0)[:2].max() < 20
+
+
+def test_where_a_grid_is_blank_its_last_wind_is_held_and_warned_of(tmp_path):
+    _, scenario, whole = in_a_grid(tmp_path)
+    nodes = blanked(tmp_path, scenario, slice(None), (0, 9.5)).nodes
+    first = int((Layout.of(scenario).places().longitude_deg > 9.5).argmax())
+    assert np.abs(nodes[: first + 1, :, :4] - whole.nodes[first, :, :4]).max() < 1e-9
+    across = np.abs(nodes[..., 4:6]).max()  # A blank to one side makes no false slope.
+    assert across <= np.abs(whole.nodes[..., 4:6]).max() + 1e-9
+    assert "outside the grid of grid.nc" in warned(scenario, 40.0)
+    assert not warned(scenario, 200.0)
+
+
+def test_a_flight_that_leaves_the_curtain_inside_the_grid_is_warned_of(tmp_path):
+    _, scenario, _ = in_a_grid(tmp_path, changed(SHALLOW, start__flight_path_angle_deg=-90))
+    assert not warned(scenario, 50.0, 50.0)
+    assert "goes 70 km beyond" in warned(scenario, 0.0, -100.0)
+    assert "goes 100 km beyond" in warned(scenario, -160.0)
+    assert "lasts 2.0 hours" in warned(scenario, 0.0, time_s=7_200.0)
+
+
+@pytest.mark.parametrize("angle_deg", [-87, -90, -30])
+def test_the_curtain_of_an_entry_speed_begins_where_the_path_is_80_km_up(angle_deg):
+    data = changed(SHALLOW, start__entry_speed_km_s=12, start__flight_path_angle_deg=angle_deg)
+    del data["start"]["speed_km_s"]
+    wanted_m = 38e3 / np.tan(np.radians(angle_deg))
+    assert span_m(from_data(data))[0] == pytest.approx(wanted_m, abs=3e3)

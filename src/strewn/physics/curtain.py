@@ -16,7 +16,7 @@ HEIGHTS_M = _STEP_M * np.arange(_LAYERS + 1)
 # over `ACROSS_M` to the right, and over `LATER_S`.
 VALUES = 8
 ACROSS_M, LATER_S = 10_000.0, 900.0
-_FARTHEST, _LATEST = 3.0, 4.0  # In those steps. Beyond them the wind is held.
+FARTHEST, LATEST = 3.0, 4.0  # In those steps. Beyond them the wind is held.
 
 
 class Curtain(NamedTuple):
@@ -68,7 +68,7 @@ def curtain_at(
     first = (column * (_LAYERS + 1.0) + layer) * (1.0 * VALUES)
     denser, slower, east, north = _bilinear(curtain.nodes, first, onward, upward)
     change = _bilinear(curtain.nodes, first + 4.0, onward, upward)
-    right = np.minimum(np.maximum(dot(up, curtain.across), -_FARTHEST), _FARTHEST)
-    later = np.minimum(np.maximum(time_s * (1.0 / LATER_S), 0.0), _LATEST)
+    right = np.minimum(np.maximum(dot(up, curtain.across), -FARTHEST), FARTHEST)
+    later = np.minimum(np.maximum(time_s * (1.0 / LATER_S), 0.0), LATEST)
     east = east + right * change[0] + later * change[2]
     return denser, slower, east, north + right * change[1] + later * change[3]

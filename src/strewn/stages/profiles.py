@@ -64,12 +64,16 @@ def _unchecked(scenario: Flown, profile: Profile, name: str) -> list[str]:
 
 
 def names_of(paths: list[Path]) -> list[str]:
-    """File names, with their folders where that is needed to tell them apart."""
-    names = [path.name for path in paths]
-    return [
-        f"{path.parent.name}/{path.name}" if names.count(path.name) > 1 else path.name
-        for path in paths
-    ]
+    """File names, with as many of their folders as are needed to tell them apart."""
+
+    def name(path: Path) -> str:
+        others = [each.parts for each in paths if each != path]
+        depth = 1
+        while any(parts[-depth:] == path.parts[-depth:] for parts in others):
+            depth += 1
+        return Path(*path.parts[-depth:]).as_posix()
+
+    return [name(path) for path in paths]
 
 
 def read_profiles(scenario: Flown) -> tuple[list[Profile], list[str]]:
@@ -84,7 +88,8 @@ def read_profiles(scenario: Flown) -> tuple[list[Profile], list[str]]:
         profile = read_profile(path, time, *site_of(scenario), section.read_as, places)
         profiles.append(profile)
         if profile.has_wind:
-            warnings += profile.warnings + _unchecked(scenario, profile, name)
+            warnings += [each.replace(path.name, name, 1) for each in profile.warnings]
+            warnings += _unchecked(scenario, profile, name)
         elif len(section.files) == 1:
             warnings += _no_wind(scenario) + profile.warnings
         else:
@@ -140,5 +145,7 @@ def grid_edges(scenario: Flown, profiles: list[Profile]) -> dict[str, list[float
     One that holds fewer than two is left out: it is a point, or its reader has warned of it.
     """
     named = zip(names_of(scenario.atmosphere.files), profiles, strict=True)
-    edges = {name: outside_km(each.columns) for name, each in named if each.columns}
+    edges = {
+        name: outside_km(Layout.of(scenario), each.columns) for name, each in named if each.columns
+    }
     return {name: km.tolist() for name, km in edges.items() if (km == 0).sum() > 1}

@@ -6,26 +6,21 @@ import pandas as pd
 from strewn.breakup.fall import nominal
 from strewn.density.monte_carlo import fly_batch
 from strewn.engine.task import Task
-from strewn.flight.curtain import Layout
 from strewn.flight.ends import End
 from strewn.flight.history import end_point_doubts
 from strewn.flight.start import track_of
 from strewn.flight.variables import BODY_SHAPE
 from strewn.flight.weather import Weather
 from strewn.flight.world import World
-from strewn.physics.curtain import column_position
-from strewn.physics.geodesy import local_axes
 from strewn.physics.terrain import LEVEL, Terrain
 from strewn.scenario.errors import InputError
 from strewn.scenario.fall import Fall
 from strewn.stages.terrain import terrain_under, write_terrain
-from strewn.stages.weather import read_weather
+from strewn.stages.weather import DARK_FLIGHT_KM_S, beyond_the_grids, read_weather
 
 _TRIAL_FLIGHTS = 1_000
-_DARK_FLIGHT_KM_S = 1.0  # Slower than this, a stone drifts with the wind.
 _LONG_ALOFT_S = 5.0
 _POLAR_DEG = 89.55
-_OFF_THE_GRID_KM = 30.0
 
 
 def _trial_landings(world: World[Fall]) -> tuple[np.ndarray, np.ndarray]:
@@ -56,28 +51,13 @@ def _above_the_profile(paths: pd.DataFrame, profile: pd.DataFrame) -> list[str]:
     if profile.empty:
         return []
     top_km = profile["altitude_m"].max() / 1e3
-    drifting = paths[(paths["altitude_km"] > top_km) & (paths["speed_km_s"] < _DARK_FLIGHT_KM_S)]
+    drifting = paths[(paths["altitude_km"] > top_km) & (paths["speed_km_s"] < DARK_FLIGHT_KM_S)]
     longest_s = drifting.groupby(["source", "what"])["time_s"].agg(np.ptp).max()
     if drifting.empty or longest_s < _LONG_ALOFT_S:
         return []
     return [
         f"Stones drift for up to {longest_s:.0f} s above the top of the wind profile "
         f"({top_km:.1f} km), where the wind is not known. Use a profile that reaches higher."
-    ]
-
-
-def _beyond_the_grids(scenario: Fall, paths: pd.DataFrame, edges: dict[str, list]) -> list[str]:
-    drifting = paths[paths["speed_km_s"] < _DARK_FLIGHT_KM_S]
-    if not (edges and len(drifting)):
-        return []
-    up = local_axes(*np.radians(drifting[["latitude_deg", "longitude_deg"]].to_numpy(float).T))[2]
-    columns = column_position(Layout.of(scenario).curtain(np.zeros(0)), tuple(up))
-    farthest = {n: np.interp(columns, range(len(km)), km).max() for n, km in edges.items()}
-    return [
-        f"Stones drift up to {km:.0f} km outside the grid of {name}, where the wind at its edge "
-        "is used. Give a grid that covers the field, or get one with `strewn fetch`."
-        for name, km in farthest.items()
-        if km > _OFF_THE_GRID_KM
     ]
 
 
@@ -89,11 +69,9 @@ def run(scenario: Fall, task: Task) -> None:
     paths = nominal.paths(world, sources)
     task.facts |= nominal.facts(world, sources)
     task.warnings += _above_the_profile(paths, task.read("ingest", "profile"))
-    task.warnings += _beyond_the_grids(scenario, paths, task.facts_of("ingest")["grid_edges"])
+    task.warnings += beyond_the_grids(scenario, paths, task)
     task.warnings += [*nominal.doubts(world, sources), *end_point_doubts(world)]
-    if (
-        paths.loc[paths["speed_km_s"] < _DARK_FLIGHT_KM_S, "latitude_deg"].abs() > _POLAR_DEG
-    ).any():
+    if (paths.loc[paths["speed_km_s"] < DARK_FLIGHT_KM_S, "latitude_deg"].abs() > _POLAR_DEG).any():
         task.warnings.append(
             "Stones drift within 50 km of a pole, where a wind given as east and north turns with "
             "longitude. Trust neither the wind's direction nor the field's shape."

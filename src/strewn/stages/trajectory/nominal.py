@@ -23,7 +23,7 @@ from strewn.scenario.errors import InputError
 from strewn.scenario.trajectory import Trajectory
 from strewn.stages.space_weather import bridged_gaps
 from strewn.stages.terrain import terrain_under, write_terrain
-from strewn.stages.weather import read_weather
+from strewn.stages.weather import beyond_the_grids, read_weather
 
 _TRIAL_FLIGHTS = 256
 
@@ -117,6 +117,7 @@ def run(scenario: Trajectory, task: Task) -> None:
         "steps": float(legs.ends["steps"][legs.ends["main"]].sum()),
     }
     task.warnings += _warnings(scenario, task.facts) + end_point_doubts(world)
+    task.warnings += beyond_the_grids(scenario, history, task)
     last = legs.ends[legs.ends["last"] & (legs.ends["main"] | (legs.ends["radius_m"] == 0))]
     last = last.sort_values(["main", "mass_kg"], ascending=False)
     pieces = outcomes(world, last).assign(
