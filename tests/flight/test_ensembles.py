@@ -7,8 +7,11 @@ from builders import REAL_WORLD, changed, world_of
 
 import strewn
 from strewn.flight.variables import BODY_SHAPE, wind_variables
+from strewn.report.wind import profile_block
 from strewn.scenario.draws import even_draws
 from strewn.scenario.errors import InputError
+from strewn.scenario.loading import from_data
+from strewn.stages.ingest import measured_air
 
 STONE = changed(
     REAL_WORLD,
@@ -76,3 +79,32 @@ def test_a_run_gives_each_members_own_fall_line_and_a_map_that_holds_them(tmp_pa
         assert there > 0.5 * cells["probability"].max()  # One sigma out, which is 0.61.
     assert "The 2 winds move a stone" in (tmp_path / "out/report.html").read_text()
     assert "Fall line by b.csv" in (tmp_path / "out/strewn_field.geojson").read_text()
+
+
+def test_a_member_has_no_say_far_below_its_lowest_wind(tmp_path):
+    data = with_winds(tmp_path, ["a.csv", "b.csv"])
+    pd.read_csv(tmp_path / "b.csv").query("height_m >= 12000").to_csv(
+        tmp_path / "b.csv", index=False
+    )
+    column = world_of(data).wind_modes.column.set_index("altitude_m")
+    assert column.loc[[6_000, 20_000], "wind_east_m_s"].tolist() == pytest.approx([16, 21], 1e-4)
+
+
+def test_members_of_one_name_are_told_apart_in_every_warning(tmp_path):
+    names = ["gfs/00/wind.csv", "ifs/00/wind.csv"]
+    for name in names:
+        (tmp_path / name).parent.mkdir(parents=True)
+        with_winds(tmp_path, ["a.csv"], top_km={"a.csv": 12})
+        (tmp_path / "a.csv").rename(tmp_path / name)
+    data = STONE | {"atmosphere": {"model": "profile", "file": [tmp_path / n for n in names]}}
+    warnings = " ".join(measured_air(from_data(data))[1])
+    for name in names:
+        assert f"winds in {name} stop at 12.0 km" in warnings
+        assert f"{name} says neither where nor when" in warnings
+
+
+def test_the_report_credits_the_source_of_each_member():
+    levels = {"altitude_m": [0, 9e3], "wind_east_m_s": 5.0, "wind_north_m_s": 1.0, "member": [0, 1]}
+    members = [{"file": "a.nc", "origin": "Open-Meteo"}, {"file": "b.csv", "origin": None}]
+    wind = {"profile": True, "origin": None, "along_track": False, "members": members}
+    assert "Source: Open-Meteo." in profile_block(pd.DataFrame(levels), wind).caption

@@ -19,6 +19,7 @@ from strewn.scenario.base import Flown
 
 _S = TypeVar("_S", bound=Flown)
 _TRACE = 1e-6  # The weight of a member where it has no data.
+_FADE_BELOW_M = 2_000.0
 
 
 @dataclass(frozen=True)
@@ -40,15 +41,22 @@ def _alone(scenario: Flown, profile: Profile | None) -> Weather:
 
 
 def _weights(profiles: Sequence[Profile], names: list[str], fade_m: float) -> np.ndarray:
-    """(member, level): equal among the members that measured one of these quantities there."""
-    shares = _TRACE + np.array(
+    """(member, level): equal among the members that measured one of these quantities there.
+
+    A member's wind, which is held below its lowest level, gives way there to those that go lower.
+    """
+    bottoms_m = np.array([each.lowest_wind_m for each in profiles])
+    below_m = bottoms_m[:, None] - np.maximum(air.LEVELS_M, bottoms_m.min())
+    shares = np.array(
         [
             air.share_kept(each.table["altitude_m"].max(), fade_m)
             * any(name in each.table for name in names)
             for each in profiles
         ]
     )
-    return shares / shares.sum(0)
+    if names == WINDS:
+        shares = shares * np.clip(1 - below_m / _FADE_BELOW_M, 0, 1)
+    return (shares + _TRACE) / (shares + _TRACE).sum(0)
 
 
 def _ensemble(members: list[Weather], profiles: Sequence[Profile]) -> Weather:

@@ -105,11 +105,11 @@ def profile_block(profiles: pd.DataFrame, wind: dict[str, Any]) -> Block:
         f"The {len(profiles)} levels of the profile{'s' * bool(members)}, as read. Check them "
         "against the source: a wrong unit or direction moves the whole field."
     )
-    if wind["origin"]:
-        caption += f" Source: {wind['origin']}."
+    for origin in dict.fromkeys(each["origin"] for each in members or [wind] if each["origin"]):
+        caption += f" Source: {origin}."
     if wind["along_track"]:
         caption += (
-            " This is the grid over the field. Each stone meets the wind of its own place and time."
+            " A grid is drawn at one place. Each stone meets the wind of its own place and time."
         )
     if profiles.reindex(columns=["temperature_k", "pressure_pa"]).isna().any(axis=None):
         caption += " NRLMSISE-00 stands in for a temperature or pressure that is not given."

@@ -33,6 +33,7 @@ class Profile:
     time: datetime | None = None
     columns: Columns | None = None  # At the places asked for, if the file is a grid.
     origin: str | None = None  # The service that a fetched file came from.
+    lowest_wind_m: float = 0.0  # Below it the table holds that wind.
 
     @property
     def has_wind(self) -> bool:
@@ -91,4 +92,7 @@ def read_profile(
     warnings += checks.too_far(levels, source)
     warnings += checks.odd_levels(levels, path) + gaps + checks.too_low(table, path)
     columns = _columns(given, levels, places, path)
-    return Profile(table, warnings, distance_km, age_h, levels.time, columns, levels.origin)
+    lowest_m = float(np.nanmin(levels.height_m[np.isfinite(levels.wind_m_s)]))
+    return Profile(
+        table, warnings, distance_km, age_h, levels.time, columns, levels.origin, lowest_m
+    )
