@@ -193,3 +193,15 @@ def test_the_curtain_of_an_entry_speed_begins_where_the_path_is_80_km_up(angle_d
     del data["start"]["speed_km_s"]
     wanted_m = 38e3 / np.tan(np.radians(angle_deg))
     assert span_m(from_data(data))[0] == pytest.approx(wanted_m, abs=3e3)
+
+
+def test_grids_that_disagree_only_away_from_the_main_column_are_warned_of(tmp_path):
+    data = changed(SHALLOW, fall_line__release_masses_kg=[0.003, 1.0])
+    in_a_grid(tmp_path, data)
+    (tmp_path / "grid.nc").rename(tmp_path / "other.nc")
+    in_a_grid(tmp_path, data)
+    with netCDF4.Dataset(tmp_path / "other.nc", "a") as file:
+        file["u"][..., :16] = file["u"][..., :16] + 10  # West of 10°, where the small stones fall.
+    files = {"model": "profile", "file": [tmp_path / "grid.nc", tmp_path / "other.nc"]}
+    warnings = strewn.run(data | {"atmosphere": files}, tmp_path / "out").summary["warnings"]
+    assert any("and the map allows 0.0 km" in each for each in warnings)

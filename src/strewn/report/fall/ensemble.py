@@ -54,7 +54,7 @@ def ensemble_blocks(ground: Ground, members: list[dict[str, Any]]) -> list[Block
         f"The {len(members)} winds move a stone of {mass_text(most['mass_kg'], 2)} by up to "
         f"{length_text(most['km'])} from their mean"
     )
-    caption = "Each line is the fall line by one file alone. The map is as wide as they disagree."
+    caption = "Each line is the fall line by one file alone. Their disagreement widens the map."
 
     def told(value: float | None, unit: str) -> str:
         return "not stated" if value is None else f"{figures(value)} {unit}"
