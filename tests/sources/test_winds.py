@@ -253,8 +253,8 @@ def test_soundings_as_recorded(mirror, fetched, shared):
 
 
 def test_dates_and_places_that_nothing_covers(mirror, fetched):
-    with pytest.raises(ServiceError, match="begins on 2021-01-01"):
-        fetched("gfs", need_at(time=TIME.replace(year=2003)))
+    with pytest.raises(ServiceError, match=r"begins on 2021-03-23.\nCheck start.time_utc"):
+        fetched("open-meteo", need_at(time=TIME.replace(year=2003)))
     with pytest.raises(ServiceError, match="nothing yet"):
         fetched("auto", need_at(time=TIME.replace(year=2040)))
     assert not mirror.asked

@@ -89,6 +89,6 @@ def field_of(scenario: Flown) -> Field:
     aloft_s = np.ptp(dark["time_s"]) if len(dark) else _SPAN_S[0]
     drift_km = float(np.clip(_DRIFT_KM[0] + _DRIFT_M_S * aloft_s / 1e3, *_DRIFT_KM))
     last = time + timedelta(seconds=np.clip(dark["time_s"].to_numpy().max(initial=0), *_SPAN_S))
-    need = Need(_box(landings, _SPARE_FOR_WINDS, dark), drift_km, time, last)
+    need = Need(_box(landings, _SPARE_FOR_WINDS, dark), drift_km, time, last, site_of(scenario))
     ground = _box(landings, _SPARE_FOR_TERRAIN, dark).widened(drift_km)
     return Field(need, ground, time, site_of(scenario))

@@ -114,6 +114,10 @@ class Client:
         # A proxy could not reach a mirror on this machine.
         self._session.trust_env = not _LOOPBACK.fullmatch(urlsplit(self._mirror).hostname or "")
 
+    @property
+    def mirrored(self) -> bool:
+        return bool(self._mirror)
+
     def __enter__(self) -> Self:
         return self
 

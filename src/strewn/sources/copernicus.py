@@ -30,7 +30,7 @@ _ROWS_PER_DEG = 1_200
 # From the bucket's readme: the columns of a tile, up to each latitude.
 _COLUMNS_PER_DEG = {50: 1_200, 60: 800, 70: 600, 80: 400, 85: 240, 90: 120}
 _SLACK_KM = 3.0
-_EDGE_DEG = 0.1  # How far within its degree a tile's outer cells may be centred.
+_EDGE_DEG = 0.1  # How far within its degree a tile may end, or half a cell if that is more.
 _MOST_VOID = 0.01
 
 
@@ -63,7 +63,8 @@ def _sampled_m(tile: Path, latitudes: np.ndarray, longitudes: np.ndarray) -> np.
                 (west, south, east, north), (wide, high) = raster.bounds, raster.res
         rows = latitudes.clip(south + high / 2, north - high / 2)
         columns = longitudes.clip(west + wide / 2, east - wide / 2)
-        if max(np.abs(rows - latitudes).max(), np.abs(columns - longitudes).max()) > _EDGE_DEG:
+        beyond = latitudes.clip(south, north) - latitudes, longitudes.clip(west, east) - longitudes
+        if np.abs(np.concatenate(beyond)).max() > max(_EDGE_DEG, min(wide, high) * 0.51):
             raise ServiceError(f"{tile.name} is a tile of some other place")
         return sample_heights_m(tile, *np.meshgrid(rows, columns, indexing="ij"))
     except InputError:

@@ -177,7 +177,7 @@ def _newest_run(client: Client, need: Need) -> tuple[datetime, dict[str, list[Sp
 
 def download(client: Client, need: Need, folder: Path) -> Download:
     run, files = _newest_run(client, need)
-    box, windows = need.box.widened(max(MARGIN_KM, need.drift_km)), []
+    box, windows = need.with_site.widened(max(MARGIN_KM, need.drift_km)), []
     for number, (url, spans) in enumerate(files.items(), 1):
         for part in client.parts(url, spans, MAX_BYTES, f"{NAME}: time {number} of {len(files)}"):
             windows += windows_in(part, box)

@@ -29,7 +29,9 @@ class Station(NamedTuple):
 
     @property
     def wmo_number(self) -> str | None:
-        """A code whose third letter is M ends in it."""
+        """A code whose third letter is M ends in it. Wyoming's list gives the bare number."""
+        if self.code.isdecimal():
+            return self.code
         return self.code[6:] if self.code[2] == "M" else None
 
 

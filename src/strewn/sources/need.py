@@ -57,6 +57,16 @@ class Need(NamedTuple):
     drift_km: float  # How much further the wind of the day may carry a stone.
     first: datetime
     last: datetime
+    site_deg: tuple[float, float] | None = None  # Where a run reads its main profile.
+
+    @property
+    def with_site(self) -> Box:
+        """A shallow path lands far beyond its site, and a grid must hold both."""
+        south, north, west, east = self.box
+        latitude, longitude = self.site_deg or self.box.middle_deg
+        longitude = (west + east) / 2 + (longitude - (west + east) / 2 + 180) % 360 - 180
+        edges = min(south, latitude), max(north, latitude)
+        return Box(*edges, min(west, longitude), max(east, longitude))
 
     @property
     def hours(self) -> list[datetime]:

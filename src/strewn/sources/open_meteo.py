@@ -29,7 +29,7 @@ _RECENT = timedelta(days=5)  # Since then the forecast's own host has the hours.
 _CELL_DEG = 0.25
 _ONE_COLUMN_KM, _SPACING_KM = 40.0, 50.0
 _MOST_ON_AN_AXIS = 4  # A column counts as 11 calls, of the 600 that a minute allows.
-_MOST_ASTRAY_KM = 50.0
+_SAME_PLACE_KM, _MOST_ASTRAY_KM = 25.0, 500.0  # The first is more than half a cell.
 _UNITS = {
     "geopotential_height": units.LENGTH,
     "temperature": units.TEMPERATURE,
@@ -51,12 +51,19 @@ def _axis_deg(low: float, high: float, size_km: float) -> list[float]:
     return [_CELL_DEG * node for node in range(first, last + step, step)]
 
 
+def _reaching(axis: list[float], low: float, high: float) -> list[float]:
+    """With one more node if it falls short, so that those over the field stay close together."""
+    first, last = _CELL_DEG * math.floor(low / _CELL_DEG), _CELL_DEG * math.ceil(high / _CELL_DEG)
+    return sorted({min(first, axis[0]), *axis, max(last, axis[-1])})
+
+
 def _axes_deg(need: Need) -> tuple[list[float], list[float]]:
-    box = need.box
-    if math.hypot(*box.size_km) < _ONE_COLUMN_KM:
+    box, whole = need.box, need.with_site
+    if math.hypot(*whole.size_km) < _ONE_COLUMN_KM:
         return [round(box.middle_deg[0], 2)], [round(box.middle_deg[1], 2)]
-    latitudes = _axis_deg(box.south, box.north, box.size_km[0])
-    return sorted({min(each, 90) for each in latitudes}), _axis_deg(*box[2:], box.size_km[1])
+    latitudes = _reaching(_axis_deg(*box[:2], box.size_km[0]), *whole[:2])
+    longitudes = _reaching(_axis_deg(*box[2:], box.size_km[1]), *whole[2:])
+    return sorted({min(each, 90) for each in latitudes}), longitudes
 
 
 def _url(place_deg: tuple[float, float], hours: list[datetime], now: datetime) -> str:
@@ -114,14 +121,19 @@ def download(client: Client, need: Need, folder: Path) -> Download:
     """One column for a steep fall, and a small grid of them for a long one."""
     latitudes, longitudes = _axes_deg(need)
     places, urls, columns = list(product(latitudes, longitudes)), [], []
+    warnings = []
     for number, place in enumerate(places, 1):
         urls.append(_url(place, need.hours, client.now))
         body = client.get(urls[-1], MAX_BYTES, f"{NAME}: column {number} of {len(places)}")
         columns.append(column_in(body, need.hours))
-        if not distance_km(place, served := columns[-1].place_deg) <= _MOST_ASTRAY_KM:
-            asked = f"{place[0]:g}, {place[1]:g}"
-            raise ServiceError(f"its reply is for {served[0]:g}, {served[1]:g}, and not {asked}")
-    if len(places) == 1:
+        if not distance_km(place, served := columns[-1].place_deg) <= _SAME_PLACE_KM:
+            astray = f"is for {served[0]:g}, {served[1]:g}, and not {place[0]:g}, {place[1]:g}"
+            if not distance_km(need.box.middle_deg, served) <= _MOST_ASTRAY_KM:
+                raise ServiceError(f"its reply {astray}")
+            warnings.append(f"{NAME}'s reply {astray}. It is saved alone, with its own place.")
+            urls, columns = urls[-1:], columns[-1:]
+            break
+    if len(columns) == 1:
         latitudes, longitudes = ([each] for each in columns[0].place_deg)
     shape = len(need.hours), len(LEVELS_HPA), len(latitudes), len(longitudes)
     fields = {
@@ -133,4 +145,4 @@ def download(client: Client, need: Need, folder: Path) -> Download:
     )
     path = folder / "open-meteo.nc"
     write_grid(path, Grid(need.hours, LEVELS_HPA, latitudes, longitudes, fields), record)
-    return Download(path, record)
+    return Download(path, record, tuple(warnings))

@@ -1,7 +1,10 @@
 """Winds from the nearest weather balloon: one launch from Wyoming, or else from IGRA2."""
 
+import json
 import math
+import re
 from collections.abc import Iterator
+from contextlib import suppress
 from datetime import UTC, datetime, timedelta
 from pathlib import Path
 from typing import NamedTuple
@@ -24,6 +27,7 @@ _WYOMING = "https://weather.arcc.uwyo.edu/wsgi/sounding"
 _WYOMING_TERMS = "Public observations. Credit the University of Wyoming."
 _IGRA_TERMS = "NOAA open data, free for any use. Credit NOAA's IGRA2."
 _ROUND_H, _ASKED_WITHIN_H = 6, 12
+_ASTRAY_KM = FARTHEST_KM + 100.0  # A station may have moved a little.
 _NO_DATA = (400, 404)
 
 
@@ -31,6 +35,36 @@ class _Candidate(NamedTuple):
     remoteness_km: float
     station: igra.Station
     hour: datetime | None  # To ask of Wyoming. None stands for the station's record in IGRA2.
+
+
+def _wyomings_stations(client: Client, need: Need) -> list[igra.Station]:
+    """Those that launched at the last noon or midnight. Ships have no number, and are left out."""
+    hour = min(need.first, client.now - timedelta(hours=_ROUND_H))
+    query = {"datetime": f"{hour:%Y-%m-%d} {hour.hour // 12 * 12:02d}:00:00"}
+    url = f"{_WYOMING}_json?{urlencode(query, quote_via=quote)}"
+    body, stations = client.get(url, igra.MAX_LIST_BYTES, "Wyoming: list of stations"), {}
+    unreadable = (ValueError, LookupError, TypeError, OverflowError, RecursionError)
+    with suppress(*unreadable):
+        for row in json.loads(body)["stations"]:
+            with suppress(*unreadable):
+                code, place = str(row["stationid"]), (float(row["lat"]), float(row["lon"]))
+                name = " ".join(re.findall(r"[\w/.()-]+", str(row["name"])[:60], re.ASCII))
+                if re.fullmatch("[0-9]{5}", code) and abs(place[0]) <= 90 and abs(place[1]) <= 180:
+                    stations[code] = igra.Station(code, name, place, (need.first.year,) * 2)
+    if not stations:
+        raise ServiceError("its list holds none")
+    return list(stations.values())
+
+
+def _stations(client: Client, need: Need) -> tuple[list[igra.Station], str | None]:
+    """With the root of IGRA2, or None if that is out of reach."""
+    try:
+        return igra.stations(client)
+    except ServiceError as error:
+        try:
+            return _wyomings_stations(client, need), None
+        except ServiceError as other:
+            raise ServiceError(f"{error}. Nor from Wyoming: {other}") from None
 
 
 def _candidates(stations: list[igra.Station], need: Need, now: datetime) -> Iterator[_Candidate]:
@@ -79,8 +113,9 @@ def _saved(
 
 
 def download(client: Client, need: Need, folder: Path) -> Download:
-    stations, root = igra.stations(client)
-    candidates = sorted(_candidates(stations, need, client.now), key=lambda each: each[:2])
+    stations, root = _stations(client, need)
+    served = (each for each in _candidates(stations, need, client.now) if each.hour or root)
+    candidates = sorted(served, key=lambda each: each[:2])
     if not candidates:
         raise ServiceError(f"no station within {FARTHEST_KM:,.0f} km worked in {need.first.year}")
     reasons: dict[str, str] = {}  # Each archive's first, or the one for which it was given up.
@@ -93,7 +128,7 @@ def download(client: Client, need: Need, folder: Path) -> Download:
             if hour:
                 text, url = _from_wyoming(client, station, hour)
             else:
-                text, url = igra.launches(client, root, station, need.first, folder)
+                text, url = igra.launches(client, root or "", station, need.first, folder)
         except ServiceError as error:
             if error.status not in _NO_DATA:  # Asking again would only add to its load.
                 given_up.append(archive)
@@ -105,7 +140,8 @@ def download(client: Client, need: Need, folder: Path) -> Download:
             continue
         found = _saved(text, url, candidate, client, need, folder)
         try:
-            usable_profile(found.path, need, OLDEST_H)
+            if (km := usable_profile(found.path, need, OLDEST_H).distance_km or 0) > _ASTRAY_KM:
+                raise ServiceError(f"its reply is for a place {km:,.0f} km from the fall")
         except ServiceError as error:
             reasons.setdefault(archive, f"for {station.name}, {error}")
             continue
