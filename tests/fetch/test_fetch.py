@@ -1,6 +1,7 @@
 """`strewn fetch` as a user meets it."""
 
 import shutil
+from datetime import UTC, datetime, timedelta
 
 import numpy as np
 import pytest
@@ -67,7 +68,29 @@ def test_a_trajectory_is_served_too(tmp_path):
     scenario = strewn.load(path)
     assert scenario.atmosphere.density_factor.sigma == 0.05
     assert scenario.ground.file.is_file()
-    assert not [text for text in kinds.check(scenario) if "no wind data" in text]
+    assert not [text for text in kinds.check(scenario) if "wind" in text]
+
+
+def test_a_long_forecast_is_warned_of_on_every_call(tmp_path):
+    time = f"{datetime.now(UTC) + timedelta(days=9):%Y-%m-%dT%H:%M:%S}"
+    start = REAL_WORLD["start"] | {"time_utc": time}
+    path = write_scenario(tmp_path / "fall.yaml", REAL_WORLD | {"start": start})
+    for downloaded in (True, False):
+        winds = fetch(path, terrain="none").winds
+        assert winds.downloaded == downloaded
+        assert "made 9 days before" in winds.warnings[-1]
+
+
+def test_an_ensemble_is_kept_though_a_member_is_missing(path):
+    name = fetch(path, terrain="none").winds.path.name
+    path.write_text(path.read_text().replace(name, f"[{name}, later.csv]"))
+    assert not fetch(path, terrain="none").edited
+
+
+def test_a_link_from_another_folder_is_warned_of(path):
+    (link := path.parent / "other/fall.yaml").parent.mkdir()
+    link.symlink_to(path)
+    assert "is a link" in fetch(link, terrain="none").winds.warnings[-1]
 
 
 def test_an_imported_scenario_loses_its_assumed_ground(tmp_path, capsys, shared):

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass, field
+from datetime import timedelta
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
@@ -27,6 +28,7 @@ CHOICES = {"winds": ["auto", *wind_services.SERVICES, "none"], "terrain": ["cope
 
 _SECTIONS = {"terrain": "ground", "winds": "atmosphere"}
 _DELIBERATE_AIR = ("layers", "none")
+_LONG_LEAD = timedelta(days=2)
 _NO_TILES = (
     "Copernicus served no tile under the field, and no list of its tiles, so the ground is left "
     "as it was. That is right for open sea. Over land, check STREWN_MIRROR and fetch again."
@@ -74,7 +76,9 @@ def _users_own(data: dict[str, Any], section: str, folder: Path) -> str | None:
     if (model := keys.section_of(data, section).get("model")) in _DELIBERATE_AIR:
         return f"atmosphere.model: {model}"
     files = keys.named_files(data, section, folder)
-    if len(files) > 1 or (files and record_in(files[0]) is None):
+    listed = keys.section_of(data, section).get("file")
+    is_ensemble = isinstance(listed, list) and len(listed) > 1
+    if files and (is_ensemble or record_in(files[0]) is None):
         return ", ".join(file.name for file in files)
     return None
 
@@ -143,7 +147,7 @@ def _stem(what: str, service: str, where: Field) -> str:
     return f"terrain-{service}-{'NS'[north < 0]}{abs(north):02.0f}{'EW'[east < 0]}{abs(east):03.0f}"
 
 
-def _add_remarks(what: str, outcome: Outcome, data: dict[str, Any], is_forecast: bool) -> None:
+def _add_remarks(what: str, outcome: Outcome, data: dict[str, Any]) -> None:
     section = keys.section_of(data, _SECTIONS[what])
     if what == "terrain" and section.get("geoid_height_m") is None:
         outcome.notes.append(_DATUM)
@@ -152,8 +156,18 @@ def _add_remarks(what: str, outcome: Outcome, data: dict[str, Any], is_forecast:
             "atmosphere.wind_sigma_m_s is kept, and overrides the error that would be fitted to "
             "these winds. Remove it if it was meant for the old ones."
         )
-    if what == "winds" and is_forecast:
-        outcome.notes.append("These were fetched before the fall. To renew them, delete the file.")
+
+
+def _add_lead(outcome: Outcome, lead: timedelta) -> None:
+    """Said on every call, since a later one downloads nothing."""
+    renew = "To renew them, delete the file and fetch again."
+    if lead > _LONG_LEAD:
+        outcome.warnings.append(
+            f"These are a forecast made {lead / timedelta(days=1):.0f} days before the fall, and "
+            f"the map does not allow for a forecast's error. {renew}"
+        )
+    elif lead > timedelta(0):
+        outcome.notes.append(f"These were fetched before the fall. {renew}")
 
 
 def fetch(
@@ -203,10 +217,17 @@ def fetch(
                 downloads[name] = outcome.path.rename(Path(scratch, name))
                 outcome.warnings += _warnings_of(what, downloads[name], where)
                 outcome.path = folder / name
+            if what == "winds":
+                _add_lead(outcome, where.time - outcome.record.retrieved)
             if outcome.path not in named or outcome.downloaded:
                 names[section] = outcome.path.name
                 outcome.replaced = keys.superseded(data, section, outcome.path.name)
-                _add_remarks(what, outcome, data, outcome.record.retrieved < where.time)
+                _add_remarks(what, outcome, data)
+                if (home := path.resolve().parent) != folder.resolve():
+                    outcome.warnings.append(
+                        f"{path} is a link, and the file is saved beside it. To run the scenario "
+                        f"from {home}, copy the file there."
+                    )
         after = edited(raw, keys.pointed_at(data, names), path)
         if downloads or after != raw:
             saving.refuse_unwritable(path)
