@@ -6,20 +6,38 @@ from functools import cache
 from pathlib import Path
 
 _ROOT = Path(__file__).parent.parent
-_IMPORT = re.compile(r"^\s*from (strewn[\w.]*) import (\([^)]*\)|.*)", re.MULTILINE)
+_IMPORT = re.compile(r"^[ \t]*from (strewn[\w.]*) import (\([^)]*\)|.*)", re.MULTILINE)
 
 
+@cache
 def _file_of(module: str) -> Path:
     return _ROOT.joinpath(*module.split(".")).with_suffix(".py")
+
+
+@cache
+def _is_module(name: str) -> bool:
+    return _file_of(name).is_file()
+
+
+@cache
+def _content(file: Path) -> bytes:
+    return file.read_bytes()
+
+
+@cache
+def _templates(folder: Path) -> set[Path]:
+    return {path for path in folder.glob("templates/**/*") if path.is_file()}
 
 
 @cache
 def _imports(module: str) -> frozenset[str]:
     """The package's modules that `module` imports anywhere, function bodies included."""
     found = set()
-    for parent, names in _IMPORT.findall(_file_of(module).read_text(encoding="utf-8")):
-        found |= {parent, *(f"{parent}.{name}" for name in re.findall(r"\w+", names))}
-    return frozenset(name for name in found if _file_of(name).is_file())
+    for parent, names in _IMPORT.findall(_content(_file_of(module)).decode()):
+        found.add(parent)
+        if not _is_module(parent):  # A package, whose modules are imported by name.
+            found |= {f"{parent}.{name}" for name in re.findall(r"\w+", names)}
+    return frozenset(filter(_is_module, found))
 
 
 @cache
@@ -32,8 +50,8 @@ def source_digest(module: str) -> str:
         queue += new
     files = {_file_of(name) for name in reached}
     for folder in {file.parent for file in files}:
-        files |= {path for path in folder.glob("templates/**/*") if path.is_file()}
+        files |= _templates(folder)
     digest = hashlib.sha256()
     for file in sorted(files):
-        digest.update(file.read_bytes())
+        digest.update(_content(file))
     return digest.hexdigest()[:16]

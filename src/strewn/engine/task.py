@@ -18,9 +18,10 @@ _METADATA = {"format_version": str(FORMAT_VERSION)}
 
 
 def read_table(path: Path) -> pd.DataFrame:
-    """`ParquetFile` spares the import of Arrow's dataset layer."""
+    """`ParquetFile` spares the import of Arrow's dataset layer, and threads cost more than they
+    save."""
     with pq.ParquetFile(path) as file:
-        return file.read().to_pandas()
+        return file.read(use_threads=False).to_pandas(use_threads=False)
 
 
 def _arrow(table: pd.DataFrame) -> pa.Table:

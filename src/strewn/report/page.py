@@ -3,6 +3,7 @@
 import json
 import re
 from dataclasses import dataclass, field
+from functools import cache
 from pathlib import Path
 from typing import Any
 
@@ -64,13 +65,18 @@ class Page:
     references: dict[str, str] = field(default_factory=dict)  # Further sources, by topic.
 
 
-def render(page: Page) -> str:
+@cache
+def _templates() -> Environment:
     templates = Environment(
         loader=PackageLoader("strewn.report"), autoescape=True, undefined=StrictUndefined
     )
     templates.policies["json.dumps_kwargs"] = {}  # Unsorted: figures are drawn from the top.
     templates.tests["grave"] = _GRAVE.match
     templates.tests["worded"] = _LETTER.search
+    return templates
+
+
+def render(page: Page) -> str:
     blocks = [block for section in page.sections for block in section.blocks]
     figures = {
         block.name: json.loads(block.figure.to_json()) | {"title": block.title, "wide": block.wide}
@@ -79,7 +85,8 @@ def render(page: Page) -> str:
     }
     rest = {key: value for key, value in page.provenance.items() if key not in _LISTED}
     record = rest.pop("scenario", {}) | rest
-    return templates.get_template("page.html").render(
+    template = _templates().get_template("page.html")
+    return template.render(
         page=page,
         figures=figures,
         maps=[name for name, each in figures.items() if "map" in each["layout"].get("meta", {})],

@@ -36,8 +36,9 @@ _TEMPLATE = {
 
 def figure(x_title: str, y_title: str, *traces: Any, **layout: Any) -> go.Figure:
     """Axis titles carry units. What the figure shows is said by its `Block`."""
-    titles = {"xaxis_title_text": x_title, "yaxis_title_text": y_title}
-    return go.Figure(list(traces), {"template": _TEMPLATE}).update_layout(**titles, **layout)
+    for axis, title in (("xaxis", x_title), ("yaxis", y_title)):
+        layout[axis] = {"title": {"text": title}} | layout.get(axis, {})
+    return go.Figure(list(traces), {"template": _TEMPLATE} | layout)  # `update_layout` is slow.
 
 
 def two_panels(titles: tuple[str, str], traces: list[dict], **second: Any) -> go.Figure:
