@@ -1,6 +1,7 @@
 import os
 import socket
 import sys
+from functools import partial
 from pathlib import Path
 
 import pytest
@@ -19,6 +20,19 @@ def no_network():
         held.bind(("127.0.0.1", 0))
         patch.setenv("STREWN_MIRROR", f"http://127.0.0.1:{held.getsockname()[1]}")
         yield
+
+
+@pytest.fixture
+def repeated_jobs(tmp_path_factory, monkeypatch):
+    """Each job is computed once for all the tests that ask for this, here or in a fork of this
+    process. It is not for a test that two runs agree."""
+    from repeats import CALLERS, run_or_repeat
+
+    own = tmp_path_factory.getbasetemp()
+    kept = (own.parent if "PYTEST_XDIST_WORKER" in os.environ else own) / "finished-jobs"
+    kept.mkdir(exist_ok=True)
+    for module in CALLERS:
+        monkeypatch.setattr(module, "run_job", partial(run_or_repeat, kept))
 
 
 @pytest.fixture(scope="session")

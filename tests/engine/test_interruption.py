@@ -4,13 +4,15 @@ import os
 import resource
 import signal
 import subprocess
+import tempfile
 import time
 
 import psutil
 import pytest
 from builders import L_CHONDRITE, changed, strewn, write_scenario
+from forks import forked_strewn
 
-from strewn.cache import cache_root
+from strewn.cache import cache_root, spare_folder
 
 SMALL = changed(L_CHONDRITE, solver__trajectories=100)
 
@@ -23,7 +25,7 @@ def outputs(out):
 def test_sigterm_stops_the_run_and_all_its_jobs(tmp_path, flags):
     endless = changed(SMALL, solver={"method": "monte_carlo", "trajectories": 500_000_000})
     path, out = write_scenario(tmp_path / "fall.yaml", endless), tmp_path / "out"
-    command = ["strewn", "run", path, "--out", out, *flags]
+    command = ["strewn", "run", path, "--out", out, "--shards", "8", *flags]
     with subprocess.Popen(command, stderr=subprocess.PIPE, text=True) as process:
         while process.poll() is None and not any(
             each.stat().st_size > 1e6 for each in out.glob("stages/*/.*.landings.parquet")
@@ -37,7 +39,7 @@ def test_sigterm_stops_the_run_and_all_its_jobs(tmp_path, flags):
     _, alive = psutil.wait_procs(family, timeout=2)
     assert not [each for each in alive if each.status() != psutil.STATUS_ZOMBIE]
     if not flags:
-        assert strewn("run", write_scenario(path, SMALL), "--out", out).returncode == 0
+        assert forked_strewn("run", write_scenario(path, SMALL), "--out", out).returncode == 0
         assert not list(out.glob("stages/*/.partial*"))
 
 
@@ -48,10 +50,18 @@ def test_damage_is_mended_and_a_full_disk_loses_nothing_even_with_no_home(tmp_pa
     environment.pop("XDG_CACHE_HOME", None)
     path, out = write_scenario(tmp_path / "fall.yaml", SMALL), tmp_path / "out"
 
-    def run(**options):
-        return strewn("run", path, "--out", out, env=environment, **options)
+    def run(most_bytes=None):
+        def before():
+            os.environ.clear()
+            os.environ.update(environment)
+            tempfile.tempdir = None
+            spare_folder.cache_clear()
+            if most_bytes:
+                resource.setrlimit(resource.RLIMIT_FSIZE, (most_bytes, most_bytes))
 
-    assert run().returncode == 0
+        return forked_strewn("run", path, "--out", out, before=before)
+
+    assert strewn("run", path, "--out", out, env=environment).returncode == 0
     good = outputs(out)
     for damaged in (out / "footprint.parquet", *out.glob("stages/zones-*/zones.parquet")):
         os.truncate(damaged, 100)
@@ -62,7 +72,7 @@ def test_damage_is_mended_and_a_full_disk_loses_nothing_even_with_no_home(tmp_pa
     assert outputs(out) == good
 
     write_scenario(path, SMALL | {"title": "Another"})
-    done = run(preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (2_000_000,) * 2))
+    done = run(most_bytes=2_000_000)
     assert (done.returncode, "error: the disk is full" in done.stderr) == (1, True)
     assert "Traceback" not in done.stderr
     assert outputs(out) == good

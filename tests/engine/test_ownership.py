@@ -9,11 +9,13 @@ from itertools import count
 import pandas as pd
 import pytest
 from builders import L_CHONDRITE, changed, exit_status, write_scenario
+from forks import forked_strewn
 
 import strewn
 from strewn.engine.ledger import Ledger
 from strewn.validation.catalogue import TABLE, page_ledger, set_aside_damaged
 
+pytestmark = pytest.mark.usefixtures("repeated_jobs")
 SMALL = changed(
     L_CHONDRITE,
     solver__trajectories=30,
@@ -110,10 +112,10 @@ def test_stale_tables_go_whichever_of_the_records_was_deleted(tmp_path, deleted)
 def test_a_sweeps_stale_rows_go_without_its_record(tmp_path):
     plant(tmp_path, {"two.csv": "seed\n1\n2\n", "one.csv": "seed\n1\n"})
     path, out = write_scenario(tmp_path / "fall.yaml", SMALL), tmp_path / "out"
-    assert exit_status("sweep", path, tmp_path / "two.csv", "--out", out) == 0
+    assert forked_strewn("sweep", path, tmp_path / "two.csv", "--out", out).returncode == 0
     assert (out / "row_2/footprint.parquet").exists()
     shutil.rmtree(out / ".strewn")
-    assert exit_status("sweep", path, tmp_path / "one.csv", "--out", out) == 0
+    assert forked_strewn("sweep", path, tmp_path / "one.csv", "--out", out).returncode == 0
     assert not (out / "row_2").exists()
 
 

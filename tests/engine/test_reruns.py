@@ -7,10 +7,12 @@ import signal
 import subprocess
 import sys
 import time
+from contextlib import nullcontext
 
 import pandas as pd
 import pytest
 from builders import L_CHONDRITE, ROOT, changed, strewn, write_scenario
+from forks import forked_strewn, warm_jobs
 
 import strewn as package
 
@@ -39,13 +41,13 @@ def rules_in(chatter):
 
 def ran(scenario, out, *flags):
     """The rules that a real run carries out."""
-    done = strewn("run", scenario, "--out", out, *flags)
+    done = forked_strewn("run", scenario, "--out", out, *flags)
     assert done.returncode == 0, done.stderr
     return rules_in((out / "logs/snakemake.log").read_text())
 
 
-def would_run(scenario, out, **options):
-    done = strewn("run", scenario, "--out", out, "--", "--dry-run", **options)
+def would_run(scenario, out, command=forked_strewn, **options):
+    done = command("run", scenario, "--out", out, "--", "--dry-run", **options)
     assert done.returncode == 0, done.stderr
     return rules_in(done.stdout + done.stderr)
 
@@ -77,7 +79,7 @@ def test_only_what_changed_is_redone(tmp_path):
         would_run(write_scenario(path, changed(SMALL, drag__coefficient=2)), out) == FROM_TRAJECTORY
     )
 
-    refused = strewn(
+    refused = forked_strewn(
         "run", write_scenario(path, changed(SMALL, breakups__0__strength_pa=5e9)), "--out", out
     )
     assert refused.returncode == 2
@@ -100,7 +102,7 @@ def test_edited_files_and_source_rerun_what_depends_on_them(tmp_path):
         shutil.copytree(ROOT / folder, copy / folder)
     with (copy / "src/strewn/products/levels.py").open("a") as source:
         source.write("# Edited.\n")
-    edited = would_run(path, out, env=os.environ | {"PYTHONPATH": str(copy / "src")})
+    edited = would_run(path, out, strewn, env=os.environ | {"PYTHONPATH": str(copy / "src")})
     assert edited == {"products", "planning", "zones"} | FROM_FOOTPRINT
 
     (tmp_path / "finds.csv").write_text("name,latitude_deg,longitude_deg,mass_kg\nB,0,0.75,2\n")
@@ -137,11 +139,14 @@ def test_a_users_rule_reads_the_outputs_of_the_module_and_follows_the_scenario(t
     example = (ROOT / "docs/workflow.md").read_text().split("```python")[1].split("```")[0]
     (tmp_path / "Snakefile").write_text(example.replace('"falls"}', '"falls", "shards": 3}'))
 
-    def snakemake(*flags):
+    def snakemake(*flags, jobs=warm_jobs):
         command = [sys.executable, "-m", "snakemake", "--cores", "2", *flags]
-        return subprocess.run(command, cwd=tmp_path, capture_output=True, text=True)
+        with jobs() as found:
+            return subprocess.run(
+                command, cwd=tmp_path, env=os.environ | found, capture_output=True, text=True
+            )
 
-    done = snakemake()
+    done = snakemake(jobs=lambda: nullcontext({}))  # Each job in a process of its own, this once.
     assert done.returncode == 0, done.stderr
     line = package.run(path, tmp_path / "direct").fall_line
     assert published(tmp_path / "falls/my-fall") == published(tmp_path / "direct")
@@ -166,9 +171,8 @@ def test_a_users_rule_reads_the_outputs_of_the_module_and_follows_the_scenario(t
     shutil.rmtree(tmp_path / "falls")
     (tmp_path / "falls/my-fall").mkdir(parents=True)
     (tmp_path / "falls/my-fall/report.html").write_text("Mine")
-    assert "report.html: Strewn would replace this" in "".join(
-        vars(snakemake())[k] for k in ("stdout", "stderr")
-    )
+    refused = snakemake()
+    assert "report.html: Strewn would replace this" in refused.stdout + refused.stderr
     assert (tmp_path / "falls/my-fall/report.html").read_text() == "Mine"
 
 

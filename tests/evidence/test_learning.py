@@ -1,3 +1,5 @@
+from functools import cache
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -52,6 +54,19 @@ def fall():
     return Fall(FALL)
 
 
+@cache
+def with_no_slip(fall, count):
+    """Finds from the lightest up, and the scores of all but that one."""
+    finds = fall.finds(count + 1, 3).sort_values("mass_kg", ignore_index=True)
+    return finds, fall.scored(finds[1:])
+
+
+@cache
+def in_one_piece(fall):
+    finds = fall.finds(8, 8)
+    return finds, fall.scored(finds)
+
+
 def test_learned_regions_hold_stones_of_invented_falls_as_often_as_stated(fall):
     levels, areas = [], []
     for seed in range(40):
@@ -83,13 +98,13 @@ def test_hundreds_of_finds_teach_the_falls_own_scatter(fall, scatter):
 @pytest.mark.parametrize("count", [3, 20])
 @pytest.mark.parametrize("slip", ["10 km", "sign", "kg for g"])
 def test_one_wrong_find_is_flagged_and_moves_nothing(fall, count, slip):
-    finds = fall.finds(count + 1, 3)
-    finds = finds.sort_values("mass_kg", ignore_index=True)
+    finds, clean = with_no_slip(fall, count)
+    finds = finds.copy()
     if slip == "kg for g":
         finds.loc[0, MASSES] *= 1000
     else:
         finds.loc[0, "latitude_deg"] += 0.09 if slip == "10 km" else -94
-    found, clean = fall.scored(finds), fall.scored(finds[1:])
+    found = fall.scored(finds)
     assert found.table["used"].tolist() == [False] + [True] * count
     ours, theirs = (each.learned_places(0.01, 0.1).pooled() for each in (found, clean))
     assert ours[0] == pytest.approx(theirs[0], abs=0.03)
@@ -100,10 +115,10 @@ def test_one_wrong_find_is_flagged_and_moves_nothing(fall, count, slip):
     "shares", [[1] * 10, [0.5, 0.3, 0.1, 0.06, 0.04]], ids=["copies", "pieces"]
 )
 def test_rows_of_one_stone_teach_what_one_row_does(fall, shares):
-    finds = fall.finds(8, 8)
+    finds, theirs = in_one_piece(fall)
     pieces = finds.loc[[0] * len(shares)]
     pieces[MASSES] *= np.array(shares)[:, None]
-    ours, theirs = (fall.scored(each) for each in (pd.concat([pieces, finds[1:]]), finds))
+    ours = fall.scored(pd.concat([pieces, finds[1:]]))
     for column in ("learned_area_95_km2", "learned_density_per_km2"):
         rows = [0, *range(-7, 0)]
         assert ours.table[column].iloc[rows].tolist() == pytest.approx(

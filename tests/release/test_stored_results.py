@@ -6,7 +6,7 @@ import shutil
 import pandas as pd
 import pytest
 import yaml
-from builders import exit_status
+from forks import forked_strewn
 
 import strewn
 from strewn.report.page import blocks_in
@@ -26,6 +26,7 @@ def test_a_run_in_a_released_folder_gives_what_a_clean_run_does(stored_results, 
         pd.testing.assert_frame_equal(on_disk, table, check_exact=True, obj=name)
 
 
+@pytest.mark.usefixtures("repeated_jobs")
 @pytest.mark.parametrize("deleted", ["logs", "stages"])
 def test_stale_tables_leave_a_released_folder_and_an_edit_is_kept(stored_results, deleted):
     scenario, out = stored_results / "fall.yaml", stored_results / "out"
@@ -34,12 +35,13 @@ def test_stale_tables_leave_a_released_folder_and_an_edit_is_kept(stored_results
     scenario.write_text(yaml.safe_dump(keys), encoding="utf-8")
     shutil.rmtree(out / deleted)
     (out / "radar.csv").write_text("edited")
-    assert exit_status("run", scenario, "--out", out) == 0
+    assert forked_strewn("run", scenario, "--out", out).returncode == 0
     assert not any((out / f"{name}.parquet").exists() for name in ("finds", "search", "risk"))
     assert (out / "radar.set-aside-1.csv").read_text() == "edited"
     assert not list(out.glob("*set-aside*.parquet"))
 
 
+@pytest.mark.usefixtures("repeated_jobs")
 def test_a_released_folder_with_no_record_and_a_cut_summary_is_mended(stored_results):
     out = stored_results / "out"
     shutil.rmtree(out / "stages")
@@ -52,6 +54,7 @@ def test_a_released_folder_with_no_record_and_a_cut_summary_is_mended(stored_res
     assert picture in pictures_ledger(out, out / "figures").record
 
 
+@pytest.mark.usefixtures("repeated_jobs")
 def test_an_edit_through_a_released_hard_link_is_kept(stored_results):
     """As the rows of a sweep are published."""
     out = stored_results / "out"

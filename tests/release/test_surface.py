@@ -3,6 +3,7 @@
 import json
 
 import pytest
+from forks import forked_strewn
 from release import surface
 from release.surface import RELEASES, broken
 
@@ -34,7 +35,8 @@ def test_names_flags_keys_and_rules_are_kept(release):
         for name in recorded(release)["outputs"]
     ],
 )
-def test_files_columns_and_summary_keys_are_kept(release, name, tmp_path):
+def test_files_columns_and_summary_keys_are_kept(release, name, tmp_path, monkeypatch):
+    monkeypatch.setattr(surface, "command", lambda *words: forked_strewn(*words).check_returncode())
     today = surface.outputs(release / "scenarios/small" / name, tmp_path / "out")
     assert_kept(recorded(release)["outputs"][name], today, f"{release.name} > {name}")
 

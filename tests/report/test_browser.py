@@ -6,7 +6,7 @@ import shutil
 
 import numpy as np
 import pytest
-from builders import strewn
+from builders import exit_status
 from kaleido import Kaleido
 from playwright.sync_api import sync_playwright
 from pyproj import Geod
@@ -138,21 +138,23 @@ def test_printing_fits_the_figures_to_the_paper_and_opens_the_scenario(page):
 
 
 def test_strewn_figures_saves_each_figure(result, folder, tmp_path):
-    done = strewn("figures", folder, "--format", "svg", "--out", tmp_path)
-    assert done.returncode == 0, done.stderr
+    assert exit_status("figures", folder, "--format", "svg", "--out", tmp_path) == 0
     assert len(list(tmp_path.glob("*.svg"))) == result.report_html.count('<div class="figure')
     assert "90% of the stones land within" in (tmp_path / "map.svg").read_text()
 
 
-@pytest.mark.parametrize(("format", "mark"), [("png", b"\x89PNG"), ("pdf", b"%PDF")])
-def test_a_figure_is_saved_in_the_format_asked_for(result, tmp_path, format, mark):
-    (path,) = save_pictures(blocks_in(result.report_html)[:1], tmp_path, format)
+def assert_is_the_map(path, format, mark):
     assert path.name == f"map.{format}"
     assert path.read_bytes().startswith(mark)
     assert path.stat().st_size > 10_000
 
 
-def test_a_browser_whose_last_answer_is_garbled_closes_quietly(
+def test_a_figure_is_saved_in_the_format_asked_for(result, tmp_path):
+    (path,) = save_pictures(blocks_in(result.report_html)[:1], tmp_path, "pdf")
+    assert_is_the_map(path, "pdf", b"%PDF")
+
+
+def test_a_browser_whose_last_answer_is_garbled_saves_its_png_and_closes_quietly(
     result, tmp_path, monkeypatch, caplog
 ):
     send, read, closing, garbled = Kaleido.send_command, os.read, [], []
@@ -172,7 +174,7 @@ def test_a_browser_whose_last_answer_is_garbled_closes_quietly(
     monkeypatch.setattr(Kaleido, "send_command", watched)
     monkeypatch.setattr(os, "read", with_the_farewell)
     monkeypatch.setattr(pictures, "_CLOSING_S", 3.0)
-    (path,) = save_pictures(blocks_in(result.report_html)[:1], tmp_path)
-    assert path.exists()
+    (path,) = save_pictures(blocks_in(result.report_html)[:1], tmp_path, "png")
+    assert_is_the_map(path, "png", b"\x89PNG")
     assert garbled
     assert "JSONError" not in caplog.text

@@ -1,16 +1,17 @@
+import os
 import re
-import subprocess
-import sys
 
 import pandas as pd
 import pytest
-from builders import L_CHONDRITE, changed, planned_sweep, strewn, write_scenario
+from builders import L_CHONDRITE, changed, planned_sweep, write_scenario
+from forks import forked_strewn
 
 import strewn as package
 from strewn import sweep
 from strewn.report.page import blocks_in
 from strewn.report.sweep import Outcome, sweep_page
 from strewn.scenario.loading import from_data
+from strewn.stages.sweep import batch
 
 BASE = changed(L_CHONDRITE, solver__trajectories=100)
 ROWS = """Densities and grids
@@ -20,19 +21,6 @@ base;;;
 ../other grid;;;{min: 70, max: 110, cells: 10}
 in g/cm3;3,4;;
 too strong;;5e9;
-"""
-# Local jobs fork from the command, so they inherit this.
-KILLS_ONE_ROW = """
-import os
-from strewn.cli import main
-from strewn.stages.sweep import batch
-usual = batch.run_job
-def run_job(store, name, order):
-    if order["scenario"].get("seed") == 13:
-        os.kill(os.getpid(), 9)
-    usual(store, name, order)
-batch.run_job = run_job
-main()
 """
 
 
@@ -44,7 +32,7 @@ def test_a_sweep_shares_stages_and_one_bad_row_loses_no_other(tmp_path):
     planned(tmp_path, ROWS)
     out = tmp_path / "out"
     command = "sweep", tmp_path / "base.yaml", tmp_path / "rows.csv", "--out", out
-    done = strewn(*command)
+    done = forked_strewn(*command)
     assert done.returncode == 0, done.stderr
     assert "3 of 5 rows ran" in done.stdout
     table = pd.read_parquet(out / "sweep.parquet").set_index("name")
@@ -65,22 +53,29 @@ def test_a_sweep_shares_stages_and_one_bad_row_loses_no_other(tmp_path):
     assert "\n'=heavy <b>," in (out / "sweep.csv").read_text()
     assert "=heavy <b>" not in (out / "report.html").read_text()
 
-    assert strewn(*command).returncode == 0
+    assert forked_strewn(*command).returncode == 0
     assert "Nothing to be done" in (out / "logs/snakemake.log").read_text()
 
     (out / "heavy_b/notes.txt").write_text("mine")
     (tmp_path / "rows.csv").write_text("name,seed\nbase,\nbase,\n")
-    assert strewn(*command).returncode == 0
+    assert forked_strewn(*command).returncode == 0
     assert not (out / "other_grid").exists()
     assert [path.name for path in (out / "heavy_b").iterdir()] == ["notes.txt"]
     page = (out / "report.html").read_text()
     assert all(f'href="{folder}/report.html"' in page for folder in ("base", "base_2"))
 
 
-def test_a_row_whose_process_is_killed_loses_no_other_and_is_tried_again(tmp_path):
+def test_a_row_whose_process_is_killed_loses_no_other_and_is_tried_again(tmp_path, monkeypatch):
+    def run_job(store, name, order, usual=batch.run_job):
+        if order["scenario"].get("seed") == 13:
+            os.kill(os.getpid(), 9)
+        usual(store, name, order)
+
+    monkeypatch.setattr(batch, "run_job", run_job)  # Local jobs fork from here, and inherit it.
     plan, out = planned(tmp_path, "name,seed\nlucky,7\nunlucky,13\n"), tmp_path / "out"
     words = "sweep", tmp_path / "base.yaml", tmp_path / "rows.csv", "--out", out
-    subprocess.run([sys.executable, "-c", KILLS_ONE_ROW, *words], check=True, timeout=600)
+    done = forked_strewn(*words)
+    assert done.returncode == 0, done.stderr
     table = pd.read_parquet(out / "sweep.parquet")
     assert table["status"].tolist() == ["ok", "failed"]
     assert "process died" in table["message"][1]
@@ -107,8 +102,8 @@ def test_batches_hold_each_job_once_and_after_all_that_it_needs(tmp_path):
     )
     assert sum(job.stage.name == "trajectory" for job in jobs) == 5
     assert sum(job.stage.name == "fit" for job in jobs) == 15
-    for batch, own in plan.batches.items():
-        done = {job.name for (need,) in batch.needs.values() for job in plan.batches[need]}
+    for each, own in plan.batches.items():
+        done = {job.name for (need,) in each.needs.values() for job in plan.batches[need]}
         for job in own:
             assert {name for names in job.order["needs"].values() for name in names} <= done
             done.add(job.name)

@@ -15,6 +15,7 @@ from strewn.products.trajectory.finds import scored
 from strewn.scenario.loading import from_data
 from strewn.stages import kinds
 
+pytestmark = pytest.mark.usefixtures("repeated_jobs")
 CAPSULE = yaml.safe_load((ROOT / "src/strewn/cli/examples/trajectory.yaml").read_text())
 CAPSULE = changed(CAPSULE, solver__trajectories=32)
 GEOD = Geod(ellps="WGS84")
