@@ -3,7 +3,9 @@ PYTHON ?= python3
 DATA ?= $(or $(STREWN_SHARED),../shared)/data
 BIN := .venv/bin
 READY := .venv/.ready
-INSTALL := $(BIN)/uv pip install --quiet --python $(BIN)/python --compile-bytecode
+INSTALL := $(BIN)/uv pip install --quiet --python $(BIN)/python
+# A quarter of the libraries' source is their own tests. A file that does not compile is no fault.
+BYTECODE := $(BIN)/python -m compileall -qq -j 0 -x /tests/ .venv/lib || true
 KERNEL := $(BIN)/python -c \
 	"import sys, strewn.flight.propagate as p; p.load_kernel(single=bool(sys.argv[1]))"
 SCENARIOS = $(shell $(BIN)/python -c \
@@ -18,6 +20,7 @@ $(READY): requirements.txt pyproject.toml
 	test -x $(BIN)/uv || { $(PYTHON) -m venv .venv && $(BIN)/pip install --quiet uv; }
 	$(INSTALL) --requirement requirements.txt
 	$(INSTALL) --no-deps --editable .
+	$(BYTECODE)
 	touch $@
 
 # Once, and not by each of the many processes that tests and studies start.
@@ -51,11 +54,13 @@ docs: $(READY)
 
 bench: compiled
 	$(INSTALL) --only-binary :all: --group bench
+	$(BYTECODE)
 	$(BIN)/python benchmarks/run.py
 
 # Starts a one-node Slurm confined to loopback, runs the workflow on it, and stops it. Needs root.
 slurm: compiled
 	$(INSTALL) --constraint requirements.txt snakemake-executor-plugin-slurm
+	$(BYTECODE)
 	tests/slurm/with-slurm $(BIN)/pytest tests/slurm/on_a_cluster.py
 
 # The tests, with the oldest version of each dependency that pyproject.toml allows.
