@@ -51,24 +51,28 @@ def rule(stage: Stage) -> str:
     return "\n".join(lines)
 
 
+def reads_of(stage: Stage, stages: tuple[Stage, ...]) -> list[str]:
+    """`ingest` serves several kinds, and not all have the rules that it may read."""
+    return [name for name in stage.reads if name in {each.name for each in stages}]
+
+
 def graph(stages: tuple[Stage, ...]) -> str:
     """An arrow is left out where a longer path already implies it."""
     upstream: dict[str, set[str]] = {}
     arrows = []
     for stage in stages:
-        implied = set().union(*(upstream[name] for name in stage.reads))
-        upstream[stage.name] = implied | set(stage.reads)
-        arrows += [f"  {name} --> {stage.name}" for name in stage.reads if name not in implied]
+        reads = reads_of(stage, stages)
+        implied = set().union(*(upstream[name] for name in reads))
+        upstream[stage.name] = implied | set(reads)
+        arrows += [f"  {name} --> {stage.name}" for name in reads if name not in implied]
     read = {name for stage in stages for name in stage.reads}
     arrows += [f"  {stage.name} --> publish" for stage in stages if stage.name not in read]
     return "\n".join(["```mermaid", "flowchart LR", *arrows, "```"])
 
 
 def table(stages: tuple[Stage, ...]) -> str:
-    rows = [
-        f"| `{stage.name}` | {purpose(stage).removesuffix('.')} | {', '.join(stage.reads)} |"
-        for stage in stages
-    ]
+    cells = ((each.name, purpose(each)[:-1], ", ".join(reads_of(each, stages))) for each in stages)
+    rows = ["| `{}` | {} | {} |".format(*row) for row in cells]
     return "\n".join(["| Rule | Does or makes | Reads |", "|---|---|---|", *rows])
 
 

@@ -1,9 +1,32 @@
 # Written by `make docs` from src/strewn/stages/fall/plan.py. Change a rule there.
 
 
+# Solves the fireball's path and flight from its camera files.
+rule cameras:
+    output:
+        cameras_parquet="{folder}stages/cameras-{key}/cameras.parquet",
+        track_parquet="{folder}stages/cameras-{key}/track.parquet",
+        seen_parquet="{folder}stages/cameras-{key}/seen.parquet",
+        bright_flight_parquet="{folder}stages/cameras-{key}/bright_flight.parquet",
+        facts_json="{folder}stages/cameras-{key}/facts.json",
+    log:
+        "{folder}logs/cameras-{key}.log",
+    group:
+        wiring.group
+    threads: 1
+    resources:
+        mem_mb=wiring.memory_mb,
+        runtime=wiring.minutes,
+    params:
+        order=wiring.order,
+    shell:
+        RUN_JOB
+
+
 # Flies the whole body to each breakup.
 rule trajectory:
     input:
+        cameras=wiring.files_of("cameras"),
         ingest=wiring.files_of("ingest"),
     output:
         trajectory_parquet="{folder}stages/trajectory-{key}/trajectory.parquet",
@@ -26,6 +49,7 @@ rule trajectory:
 # Draws the fragments of each size bin, or lists the Monte Carlo batches.
 rule sample:
     input:
+        cameras=wiring.files_of("cameras"),
         ingest=wiring.files_of("ingest"),
         trajectory=wiring.files_of("trajectory"),
     output:
@@ -49,6 +73,7 @@ rule sample:
 # Flies one shard of the bins, or of the batches, to the ground.
 rule propagate:
     input:
+        cameras=wiring.files_of("cameras"),
         ingest=wiring.files_of("ingest"),
         trajectory=wiring.files_of("trajectory"),
         sample=wiring.files_of("sample"),
@@ -73,6 +98,7 @@ rule propagate:
 # The Gaussian mixture of each bin on the ground, and what makes it wide.
 rule fit:
     input:
+        cameras=wiring.files_of("cameras"),
         ingest=wiring.files_of("ingest"),
         trajectory=wiring.files_of("trajectory"),
         sample=wiring.files_of("sample"),
@@ -98,6 +124,7 @@ rule fit:
 # The Gaussian mixture of each bin in flight, fitted to the carried density.
 rule fit_cloud:
     input:
+        cameras=wiring.files_of("cameras"),
         propagate=wiring.files_of("propagate"),
     output:
         cloud_parquet="{folder}stages/fit_cloud-{key}/cloud.parquet",
@@ -120,6 +147,7 @@ rule fit_cloud:
 # The field on its grid, from mixtures or from counted landings.
 rule footprint:
     input:
+        cameras=wiring.files_of("cameras"),
         propagate=wiring.files_of("propagate"),
         fit=wiring.files_of("fit"),
     output:
@@ -143,6 +171,7 @@ rule footprint:
 # The fall line, and the finds with what they teach.
 rule products:
     input:
+        cameras=wiring.files_of("cameras"),
         ingest=wiring.files_of("ingest"),
         trajectory=wiring.files_of("trajectory"),
         fit=wiring.files_of("fit"),
@@ -169,6 +198,7 @@ rule products:
 # The radar table, the search map and the risk, all from flights already made.
 rule planning:
     input:
+        cameras=wiring.files_of("cameras"),
         ingest=wiring.files_of("ingest"),
         trajectory=wiring.files_of("trajectory"),
         sample=wiring.files_of("sample"),
@@ -199,6 +229,7 @@ rule planning:
 # Where to search for stones that a person can find, and for each decade of mass.
 rule zones:
     input:
+        cameras=wiring.files_of("cameras"),
         fit=wiring.files_of("fit"),
     output:
         zones_parquet="{folder}stages/zones-{key}/zones.parquet",
@@ -221,6 +252,7 @@ rule zones:
 # The field for Google Earth, a GIS, a handheld GPS and a spreadsheet.
 rule exports:
     input:
+        cameras=wiring.files_of("cameras"),
         trajectory=wiring.files_of("trajectory"),
         footprint=wiring.files_of("footprint"),
         products=wiring.files_of("products"),
@@ -251,6 +283,7 @@ rule exports:
 # `summary.json` and the page.
 rule report:
     input:
+        cameras=wiring.files_of("cameras"),
         ingest=wiring.files_of("ingest"),
         trajectory=wiring.files_of("trajectory"),
         fit=wiring.files_of("fit"),

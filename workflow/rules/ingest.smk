@@ -3,6 +3,8 @@
 
 # Checks what a flight depends on, and writes it out with the air.
 rule ingest:
+    input:
+        cameras=wiring.files_of("cameras"),
     output:
         air_parquet="{folder}stages/ingest-{key}/air.parquet",
         curtain_parquet="{folder}stages/ingest-{key}/curtain.parquet",

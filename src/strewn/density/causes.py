@@ -10,7 +10,7 @@ from strewn.breakup.fall.variables import ALTITUDE_ERROR, BREAKUP_POINT, DOWNRAN
 from strewn.density.gaussians import moments
 from strewn.density.ground import Flights, by_source
 from strewn.density.roles import Role
-from strewn.flight.variables import LIFT, WIND_ERROR
+from strewn.flight.variables import CAMERA_MODES, CAMERAS, LIFT, WIND_ERROR
 
 SIZE, EJECTION, INTERACTIONS = "size", "ejection", "interactions"
 COLUMNS = ["cause", "length_sigma_km", "width_sigma_km", "length_share", "width_share"]
@@ -52,6 +52,7 @@ def _bins(flights: Flights, draws: pd.DataFrame) -> list[tuple[float, np.ndarray
         parts = _first_order(inputs, weights[at], places[at]) if inputs.shape[1] else {}
         parts[INTERACTIONS] = np.maximum(_variances(spread[at, 0]) - sum(parts.values()), 0)
         point = sum(parts.pop(name, 0.0) for name in (ALTITUDE_ERROR, DOWNRANGE_ERROR))
+        parts[CAMERAS] = sum((parts.pop(name, 0.0) for name in CAMERA_MODES), np.zeros(2))
         parts |= {cause: variance[at] for cause, variance in linear.items()}
         parts[BREAKUP_POINT] = parts[BREAKUP_POINT] + point
         found.append((width * weights[at].mean(), mean[at, 0], parts))

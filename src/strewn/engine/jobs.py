@@ -58,6 +58,7 @@ class Job:
     checksums: dict[str, Any]
     options: dict[str, Any]
     needs: dict[str, list["Job"]]
+    filler: str | None = None  # The rule whose fact `found` fills in what the scenario left open.
 
     @cached_property
     def order(self) -> dict[str, Any]:
@@ -67,6 +68,7 @@ class Job:
             "scenario": self.scenario,
             "checksums": self.checksums,
             "options": self.options,
+            "filler": self.filler,
             "needs": {name: [job.name for job in jobs] for name, jobs in self.needs.items()},
         }
 
@@ -98,6 +100,7 @@ class Plan:
     scenario: Scenario
     jobs: dict[str, Job] = field(default_factory=dict)
     published: dict[str, str] = field(default_factory=dict)  # File name, and where it is staged.
+    filler: str | None = None  # Of each job that is added from now on.
     _latest: dict[str, list[Job]] = field(default_factory=dict)  # By rule.
 
     @cached_property
@@ -114,10 +117,14 @@ class Plan:
         for section, key in (each.split(".") for each in seen if "." in each):
             if section not in seen and key in written.get(section, ()):
                 visible.setdefault(section, {})[key] = written[section][key]
-        checksums = {key: sha for key, sha in files.items() if key.partition(".")[0] in seen}
+        checksums = {
+            key: sha
+            for key, sha in files.items()
+            if any(f"{key}.".startswith(f"{each}.") for each in seen)
+        }
         needs = {rule: self._latest[rule] for rule in stage.reads if rule in self._latest}
         options = [{"shard": n, "shards": shards} for n in range(shards)] if shards else [{}]
-        jobs = (Job(stage, visible, checksums, each, needs) for each in options)
+        jobs = (Job(stage, visible, checksums, each, needs, self.filler) for each in options)
         self._latest[stage.name] = [self.jobs.setdefault(job.name, job) for job in jobs]
 
     def publish(self, stage: Stage, *files: str) -> None:

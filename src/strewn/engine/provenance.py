@@ -14,7 +14,7 @@ def summary_of(scenario: Scenario, task: Task, results: dict[str, Any]) -> dict[
     inputs = {
         key: {"file": str(name), "sha256": task.checksums[key]} for key, name in names.items()
     }
-    written = replaced(scenario, names).as_written()
+    written = replaced(task.given or scenario, names).as_written()
     if "atmosphere" in written:  # Format 1 always has these keys. Null means that Strewn chose.
         for key in ("wind_sigma_m_s", "wind_correlation_km"):
             written["atmosphere"].setdefault(key, None)

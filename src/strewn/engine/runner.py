@@ -9,12 +9,15 @@ from typing import Any
 from strewn.engine.failure import write_log
 from strewn.engine.store import DONE, claim, job_folder
 from strewn.engine.task import Task
-from strewn.scenario.loading import from_data
+from strewn.scenario.loading import completed, from_data
 
 
 def run_job(store: Path, name: str, order: dict[str, Any]) -> None:
     task = Task(store, name, order["needs"], order["options"], order["checksums"])
-    import_module(order["module"]).run(from_data(order["scenario"]), task)
+    scenario = task.given = from_data(order["scenario"])
+    if filler := order["filler"]:
+        scenario = completed(scenario, task.facts_of(filler)["found"])
+    import_module(order["module"]).run(scenario, task)
     task.finish()
 
 

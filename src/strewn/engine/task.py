@@ -37,6 +37,7 @@ class Task:
     checksums: dict[str, str]
     facts: dict[str, Any] = field(default_factory=dict)  # Small results, for later jobs.
     warnings: list[str] = field(default_factory=list)  # Reach the summary and the report.
+    given: Any = None  # The scenario, before any earlier job filled in what it left open.
 
     def _inputs(self, need: str, file: str) -> list[Path]:
         return [job_folder(self.store, name) / file for name in self.needs[need]]

@@ -79,6 +79,14 @@ def pressure_pa(world: World, state: State, shape: str) -> np.ndarray:
     return rates_of(world, state, shape).pressure_pa
 
 
+def seen_history(world: World) -> pd.DataFrame:
+    """The nominal body of a world that has a seen flight, from the first sighting to the last."""
+    assert world.seen
+    nodes = np.arange(len(world.seen.values))
+    states = world.seen.state(world.scenario, pd.DataFrame(index=nodes), nodes)[0]
+    return described(world, states).assign(pressure_pa=pressure_pa(world, states, BODY_SHAPE))
+
+
 def history(
     world: World, start: State, end_time_s: float, shape: str, points: int = 120
 ) -> pd.DataFrame:

@@ -7,6 +7,10 @@ BODY_SHAPE = "body_shape"
 STONE_SHAPE = "stone_shape"
 WIND_ERROR = "wind_error"
 LIFT = "lift"
+CAMERAS = "cameras"
+CAMERA_MODES = [
+    f"{CAMERAS}.{mode}" for mode in range(14)
+]  # Of the errors of a flight that was seen.
 # The axis about which lift turns a flight, along each of `Track.axes`.
 LIFT_AXES = [f"{LIFT}.{axis}" for axis in ("up", "along", "right")]
 

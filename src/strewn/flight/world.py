@@ -11,8 +11,9 @@ from strewn.flight import drag_curves
 from strewn.flight.atmosphere import gas_of, globes_of
 from strewn.flight.integrators import Integrator, chosen, dormand_prince_54, long_stride_54
 from strewn.flight.propagate import Arrival, Limits, State, propagate
+from strewn.flight.seen import Seen
 from strewn.flight.start import first_state, harmonics_of, planet_of, track_of
-from strewn.flight.variables import LIFT_AXES, WIND_ERROR
+from strewn.flight.variables import BODY_SHAPE, LIFT_AXES, WIND_ERROR
 from strewn.flight.winds import WINDS, WindModes
 from strewn.physics import air, drag
 from strewn.physics.curtain import NO_CURTAIN, Curtain
@@ -23,7 +24,7 @@ from strewn.physics.motion import Medium, Traits
 from strewn.physics.planet import height_and_up
 from strewn.physics.terrain import LEVEL, Terrain
 from strewn.physics.wind_error import NO_WIND_ERRORS
-from strewn.scenario.base import Flown
+from strewn.scenario.base import Flown, replaced
 from strewn.scenario.body import given_mass_kg
 from strewn.scenario.draws import NOMINAL, normal, realised
 from strewn.scenario.integration import Integration
@@ -82,6 +83,7 @@ class World(Generic[_S]):
     draws: pd.DataFrame
     globes: Globes | None = None
     max_steps: int | None = None
+    seen: Seen | None = None  # The body's flight, where cameras give it.
 
     @staticmethod
     def of(
@@ -101,7 +103,10 @@ class World(Generic[_S]):
     @cached_property
     def scenario(self) -> _S:
         """Holds floats and arrays in place of distributions."""
-        return realised(self.given, self.draws)
+        scenario = realised(self.given, self.draws)
+        if self.seen and scenario.body.ablation_s2_m2 is not None:
+            return replaced(scenario, {"body.ablation_s2_m2": self.seen.ablation_s2_m2(self.draws)})
+        return scenario
 
     @cached_property
     def medium(self) -> Medium:
@@ -113,6 +118,8 @@ class World(Generic[_S]):
         return medium._replace(reads_air=True, windy=True, wind_errors=errors)
 
     def start(self) -> State:
+        if self.seen:
+            return self.seen.state(self.scenario, self.draws, 0)[0]
         body = self.scenario.body
         mass_kg = given_mass_kg(body.mass_kg, body.diameter_m, body.density_kg_m3)
         return State(*first_state(self.scenario.start, self.calm.planet), mass_kg)
@@ -153,6 +160,8 @@ class World(Generic[_S]):
             rare["free_molecular_factor"] = drag_curves.free_molecular_factor(scenario.drag)
         area = area * drag_curves.area_factor(scenario.drag)
         factor = drag_curves.coefficient_factor(scenario.drag, normal(self.draws, shape))
+        if self.seen and shape == BODY_SHAPE:
+            factor = self.seen.drag_factor(scenario, self.draws)
         offset, slope = _VACUUM_LOG_DENSITY, 0.0
         if atmosphere.model == "exponential":
             offset = np.log(atmosphere.surface_density_kg_m3)

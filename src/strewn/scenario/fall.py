@@ -16,6 +16,7 @@ from strewn.scenario.start import Altitude
 
 MAX_AXIS_CELLS = 2_000
 MAX_BREAKUPS = 100
+MAX_CAMERAS = 50
 
 _TestMasses = Annotated[
     list[Annotated[Number, Within(1e-6, 1e12, exact=True)]], Field(min_length=1, max_length=1000)
@@ -113,6 +114,23 @@ class Finds(Section):
     """Settles what the file leaves open."""
 
 
+class Cameras(Section):
+    files: list[InputFile]
+    """One ECSV for each camera that saw the fireball, from at least two sites."""
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        if len(self.files) < 2:
+            mend = "Add the file of a camera at another site, or give start in place of cameras"
+            raise KeyProblem("files", f"one camera alone gives no distance. {mend}")
+        if len(self.files) > MAX_CAMERAS:
+            raise KeyProblem("files", f"lists {len(self.files):,}. Keep the best {MAX_CAMERAS}")
+        for index, path in enumerate(self.files):
+            if path in self.files[:index]:
+                raise KeyProblem(f"files.{index}", f"{path.name} is listed twice. List it once")
+        return self
+
+
 class Report(Section):
     min_mass_kg: Annotated[Number, Within(1e-9, 1e15, exact=True)] = None
     """The lightest landed stone that the headline and the first map are about. Default:
@@ -124,8 +142,11 @@ class Fall(Flown):
 
     kind: Literal["fall"] = "fall"
     """What is simulated."""
+    cameras: Cameras | None = None
+    """In place of `start`. The body's size and the breakups may then be left out."""
     breakups: list[Breakup] = Field(default_factory=list, max_length=MAX_BREAKUPS)
-    """In the order they happen. With none, the body flies whole."""
+    """In the order they happen. With none, the body flies whole. With `cameras`, the default is
+    those that they show, and `[]` flies the last piece alone."""
     solver: Solver = Field(default_factory=Solver)
     grid: Grid = Field(default_factory=Grid)
     fall_line: FallLine = Field(default_factory=FallLine)
@@ -153,11 +174,14 @@ class Fall(Flown):
     def _check(self) -> Self:
         self._check_start()
         self._check_order()
-        if self.search and self.search.learn_from_finds and not self.finds:
-            raise KeyProblem("search.learn_from_finds", "there are no finds. Give finds.file")
+        self._check_search()
         for index, breakup in enumerate(self.breakups):
             self._check_sizes(f"breakups.{index}", breakup)
         return self
+
+    def _check_search(self) -> None:
+        if self.search and self.search.learn_from_finds and not self.finds:
+            raise KeyProblem("search.learn_from_finds", "there are no finds. Give finds.file")
 
     def _ground_km(self) -> float:
         """Terrain is checked once it has been read."""
@@ -205,7 +229,7 @@ class Fall(Flown):
         if low and high and low > high:
             problem = f"above {breakup.bound_key('max')}. Swap them"
             raise KeyProblem(f"{key}.{breakup.bound_key('min')}", problem)
-        for end, bound in (("min", low), ("max", high)):
+        for end, bound in () if self.cameras else (("min", low), ("max", high)):
             if bound and bound > body_kg:
                 problem = f"a fragment of {bound:.4g} kg is larger than the body, {body_kg:.4g} kg"
                 raise KeyProblem(f"{key}.{breakup.bound_key(end)}", f"{problem}. Lower it")

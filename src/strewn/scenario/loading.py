@@ -15,6 +15,7 @@ from strewn.scenario.errors import InputError
 from strewn.scenario.fall import Fall
 from strewn.scenario.orbital_breakup import OrbitalBreakup
 from strewn.scenario.section import KeyProblem, nearest
+from strewn.scenario.seen_fall import SeenFall
 from strewn.scenario.trajectory import Trajectory
 
 KINDS: dict[str, type[Scenario]] = {
@@ -59,8 +60,26 @@ def from_data(
     if not isinstance(kind, str) or kind not in KINDS:
         mend = nearest(str(kind), list(KINDS))
         raise InputError(f"{where('kind')}: kind: {kind!r:.40} is not known. {mend}")
+    return _checked(
+        SeenFall if kind == "fall" and data.get("cameras") is not None else KINDS[kind],
+        data,
+        folder,
+        where,
+    )
+
+
+def completed(scenario: SeenFall, found: dict[str, Any]) -> Fall:
+    """With the `start`, and the keys of `body` and the `breakups`, that its cameras give."""
+    data = scenario.as_written()
+    data = found | data | {"body": found["body"] | data["body"]}
+    return _checked(Fall, data, Path(), lambda key: "With the path that the cameras give")
+
+
+def _checked(
+    model: type[Scenario], data: dict[str, Any], folder: Path, where: Callable[[str], str]
+) -> Any:
     try:
-        return KINDS[kind].model_validate(data, context={"folder": folder})
+        return model.model_validate(data, context={"folder": folder})
     except ValidationError as invalid:
         problems = [_explained(error) for error in invalid.errors()[:_MOST_PROBLEMS]]
         lines = (f"{where(key)}: {key}: {message}" for key, message in problems)

@@ -5,7 +5,7 @@ from strewn.engine.jobs import stage_in
 INGEST = stage_in(
     "strewn.stages",
     "ingest",
-    reads="",
+    reads="cameras",
     writes="air curtain member_air member_curtains profile scenario.json",
 )
-INGEST_KEYS = ("body", "start", "planet", "atmosphere", "ground")
+INGEST_KEYS = ("body", "start", "cameras", "planet", "atmosphere", "ground")

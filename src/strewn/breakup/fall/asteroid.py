@@ -7,14 +7,16 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from strewn.breakup import ejection
 from strewn.breakup.fall.variables import ALTITUDE_ERROR, DOWNRANGE_ERROR
 from strewn.breakup.sizes import SizeLaw, fragment_count
 from strewn.flight.ends import End
-from strewn.flight.history import pressure_pa
+from strewn.flight.history import pressure_pa, seen_history
 from strewn.flight.integrators import Integrator
 from strewn.flight.propagate import State
+from strewn.flight.seen import Seen
 from strewn.flight.variables import BODY_SHAPE, STONE_SHAPE
 from strewn.flight.world import PRECISE, World
 from strewn.physics.drag import diameter_m, sphere_area_to_mass_m2_kg
@@ -22,7 +24,7 @@ from strewn.physics.geodesy import unit
 from strewn.physics.lanewise import Lanes
 from strewn.physics.planet import height_and_up
 from strewn.scenario.body import sphere_mass_kg
-from strewn.scenario.draws import normal
+from strewn.scenario.draws import NOMINAL, normal
 from strewn.scenario.fall import Breakup, Fall
 
 _DEFAULT_MIN_MASS_KG = 1e-3
@@ -62,15 +64,21 @@ def _size_law(breakup: Breakup, body_kg: Lanes, density_kg_m3: Lanes) -> SizeLaw
 
 
 def _fly_to(
-    world: World[Fall], body: State, whole: Lanes, breakup: Breakup, integrator: Integrator
+    world: World[Fall],
+    body: State,
+    whole: Lanes,
+    breakup: Breakup,
+    integrator: Integrator,
+    heavier: Lanes = 1.0,
 ) -> Source:
-    """`whole` marks the draws in which there still is a body."""
+    """`whole` marks the draws in which there still is a body. What breaks is `heavier` than it."""
     if breakup.strength_pa is None:
         trigger, limit = End.ALTITUDE, {"altitude_m": breakup.altitude_km * 1e3}
     else:
         trigger, limit = End.PRESSURE, {"pressure_pa": breakup.strength_pa}
     there = world.fly(body, BODY_SHAPE, integrator, **limit)
-    happens = whole & (there.end == trigger)
+    happens, pressure = whole & (there.end == trigger), pressure_pa(world, there, BODY_SHAPE)
+    there = replace(there, mass_kg=heavier * there.mass_kg)
     broken_kg = happens * breakup.mass_fraction * there.mass_kg
     stones_kg = broken_kg * (1 - breakup.dust_fraction)
     density = world.scenario.body.density_kg_m3
@@ -87,7 +95,7 @@ def _fly_to(
         min_diameter_m=sizes.min_m,
         max_diameter_m=sizes.max_m,
         size_exponent=sizes.exponent,
-        pressure_pa=pressure_pa(world, there, BODY_SHAPE),
+        pressure_pa=pressure,
         peak_pressure_pa=there.peak_pressure_pa,
     )
 
@@ -100,18 +108,56 @@ def after(source: Source, breakup: Breakup, before: State) -> State:
     return State(**{n: np.where(source.happens, v, getattr(before, n)) for n, v in values.items()})
 
 
-def sources(world: World[Fall], integrator: Integrator = PRECISE) -> list[Source]:
-    """Flies the body through its breakups. One that it does not reach is passed over.
+def _node_before(path: pd.DataFrame, breakup: Breakup) -> np.ndarray:
+    """The row of a seen path from which to fly to this breakup, with one to spare for errors."""
+    if breakup.strength_pa is None:
+        reached, wanted = -path["altitude_km"].cummin(), -breakup.altitude_km
+    else:
+        reached, wanted = path["pressure_pa"].cummax(), breakup.strength_pa
+    first = np.searchsorted(reached, wanted)
+    beyond = (first == len(path)) & (breakup.strength_pa is None)
+    return np.where(beyond, len(path) - 1, np.minimum(first, reached.argmax() + 1) - 2).clip(0)
 
-    Its path was seen, so it has no random lift until the last of them.
-    """
-    world = world.without_lift()
+
+def _along_a_seen_path(
+    world: World[Fall], seen: Seen, integrator: Integrator
+) -> tuple[list[Source], State, Lanes]:
+    """Breakups release stones from the path as it was seen, and do not change it."""
+    path, whole, found = seen_history(world.at(NOMINAL)), np.True_, []
+    left: Lanes = 1.0  # The share that earlier breakups have left.
+    for breakup in world.scenario.breakups:
+        body, unbroken_kg = seen.state(world.scenario, world.draws, _node_before(path, breakup))
+        heavier = left * unbroken_kg / body.mass_kg
+        source = _fly_to(world, body, whole, breakup, integrator, heavier)
+        whole = whole & ~(source.happens & (breakup.mass_fraction >= 1))
+        left = np.where(source.happens & whole, left * (1 - breakup.mass_fraction), left)
+        found.append(source)
+    return found, seen.state(world.scenario, world.draws, -1)[0], whole
+
+
+def _from_the_start(
+    world: World[Fall], integrator: Integrator
+) -> tuple[list[Source], State, Lanes]:
+    """The breakups, the body after them, and the draws in which there is one."""
     body, whole, found = world.start(), np.True_, []
     for breakup in world.scenario.breakups:
         source = _fly_to(world, body, whole, breakup, integrator)
         body = after(source, breakup, body)
         whole = whole & ~(source.happens & (breakup.mass_fraction >= 1))
         found.append(source)
+    return found, body, whole
+
+
+def sources(world: World[Fall], integrator: Integrator = PRECISE) -> list[Source]:
+    """Flies the body through its breakups. One that it does not reach is passed over.
+
+    Its path was seen, so it has no random lift until the last of them.
+    """
+    world = world.without_lift()
+    if world.seen:
+        found, body, whole = _along_a_seen_path(world, world.seen, integrator)
+    else:
+        found, body, whole = _from_the_start(world, integrator)
     diameter = diameter_m(body.mass_kg, world.scenario.body.density_kg_m3)
     rest = Source(
         **vars(body),

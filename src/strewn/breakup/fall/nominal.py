@@ -8,7 +8,7 @@ import pandas as pd
 
 from strewn.breakup.fall import asteroid
 from strewn.breakup.fall.variables import input_variables
-from strewn.flight.history import described, history
+from strewn.flight.history import described, history, seen_history
 from strewn.flight.propagate import State
 from strewn.flight.variables import BODY_SHAPE
 from strewn.flight.world import QUICK, World
@@ -41,7 +41,7 @@ def _refuse_impossible(world: World[Fall], sources: list[asteroid.Source]) -> No
                 f"{key}.altitude_km: never reached: the body is already down to "
                 f"{there['altitude_km']:.1f} km. List breakups in the order that they happen"
             )
-        for end in ("min", "max"):
+        for end in () if world.seen else ("min", "max"):  # Nobody knew a seen body's mass.
             if (breakup.bound_kg(end, density) or 0) > there["mass_kg"] * (1 + 1e-9):
                 raise InputError(
                     f"{key}.{breakup.bound_key(end)}: larger than the body, which is down to "
@@ -84,16 +84,23 @@ def paths(world: World[Fall], sources: list[asteroid.Source]) -> pd.DataFrame:
         shape = asteroid.shape_variable(world.given, index)
         return history(world, start, world.fly(start, shape).time_s[0], shape)
 
-    body, legs = world.start(), []
+    body, legs, seen = world.start(), [], seen_history(world) if world.seen else None
+
+    def up_to(end_s: float) -> pd.DataFrame:
+        if seen is None:
+            return history(world, body, end_s, BODY_SHAPE, points=40)
+        return seen[seen["time_s"].between(np.ravel(body.time_s)[0] - 1e-6, end_s)]
+
     for index, (breakup, source) in enumerate(zip(world.scenario.breakups, sources, strict=False)):
-        leg = history(world, body, source.time_s[0], BODY_SHAPE, points=40)
-        legs.append(leg.assign(source=index, what="body"))
+        legs.append(up_to(source.time_s[0]).assign(source=index, what="body"))
         for what, fraction in (("smallest", 0.0), ("largest", 1.0)) if source.count[0] else ():
             stone = unejected(world, index, source, asteroid.mass_at_kg(world, source, fraction))
             legs.append(to_the_end(index, stone).assign(source=index, what=what))
         body = asteroid.after(source, breakup, body)
+    last = [] if seen is None else [up_to(np.inf)[:-1]]
     if sources[-1].happens[0]:
-        legs.append(to_the_end(len(sources) - 1, body).assign(source=len(sources) - 1, what="body"))
+        last.append(to_the_end(len(sources) - 1, sources[-1]))
+    legs += [leg.assign(source=len(sources) - 1, what="body") for leg in last]
     return pd.concat(legs, ignore_index=True)
 
 

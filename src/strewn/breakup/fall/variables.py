@@ -2,6 +2,7 @@
 
 from strewn.flight.variables import (
     BODY_SHAPE,
+    CAMERA_MODES,
     STONE_SHAPE,
     has_shape_spread,
     lift_variables,
@@ -15,9 +16,10 @@ ALTITUDE_ERROR, DOWNRANGE_ERROR = f"{BREAKUP_POINT}.altitude", f"{BREAKUP_POINT}
 
 
 def input_variables(scenario: Fall) -> list[str]:
-    """The scenario's distributions and the shapes. Landings may depend on these in any way."""
+    """The shapes, distributions and cameras' errors. Landings may depend on these in any way."""
     shapes = [STONE_SHAPE, BODY_SHAPE] if scenario.breakups else [BODY_SHAPE]
-    return (shapes if has_shape_spread(scenario) else []) + uncertain_keys(scenario)
+    seen = CAMERA_MODES if scenario.cameras else []
+    return (shapes if has_shape_spread(scenario) else []) + uncertain_keys(scenario) + seen
 
 
 def point_variables(scenario: Fall) -> list[str]:

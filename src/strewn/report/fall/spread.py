@@ -23,6 +23,7 @@ _CAUSES = {
     "stone_shape": "the stones' shapes",
     "body_shape": "the body's shape",
     "breakup_point": "the breakup's place",
+    "cameras": "the cameras' errors",
     "interactions": "causes acting together",
     "body.mass_kg": "the body's mass",
     "body.diameter_m": "the body's size",

@@ -6,6 +6,7 @@ from strewn.flight.start import track_of
 from strewn.readers.places.finds import read_finds
 from strewn.readers.places.rasters import cell_size_m
 from strewn.scenario.fall import Fall
+from strewn.scenario.seen_fall import SeenFall
 from strewn.stages.fall.areas import looks_of, targets_of
 from strewn.stages.fall.digest import dust_warnings
 from strewn.stages.fall.population import nearby_warnings
@@ -13,6 +14,11 @@ from strewn.stages.ingest import measured_air
 
 
 def check(scenario: Fall) -> list[str]:
+    seen: list[str] = []
+    if isinstance(scenario, SeenFall):
+        from strewn.stages.fall.sightings import roughly
+
+        scenario, _, seen = roughly(scenario)
     if scenario.solver.method == "continuum":
         allocate(scenario)
     if scenario.solver.is_from_the_paper:
@@ -28,4 +34,4 @@ def check(scenario: Fall) -> list[str]:
         targets_of(scenario.risk, track_of(scenario))
     if scenario.risk and (people := scenario.risk.population):
         warnings += nearby_warnings(people, scenario)
-    return measured_air(scenario)[1] + warnings
+    return seen + measured_air(scenario)[1] + warnings

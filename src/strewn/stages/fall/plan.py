@@ -38,6 +38,8 @@ def plan(scenario: Fall, shards: int | None) -> Plan:
     plan.add(ZONES, (*FLIGHT, "report", "search.min_mass_kg"))
     plan.add(EXPORTS, (*FLIGHT, "title", "solver"))
     plan.add(REPORT, Fall.model_fields)
+    if scenario.cameras:
+        plan.publish(solver_plan.CAMERAS, "cameras.parquet", "track.parquet")
     plan.publish(TRAJECTORY, "trajectory.parquet")
     plan.publish(FIT, "causes.parquet")
     plan.publish(FIT_CLOUD, "cloud.parquet")

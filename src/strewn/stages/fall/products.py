@@ -32,7 +32,7 @@ def _member_lines(world: World[Fall], members: list[Weather], names: list[str]) 
     """The fall line that each file of an ensemble would give alone."""
     lines = []
     for weather, name in zip(members, names, strict=True):
-        own = weather.world(world.given, world.calm.terrain)
+        own = replace(weather.world(world.given, world.calm.terrain), seen=world.seen)
         lines.append(fall_line(own, nominal_sources(own))[0].assign(file=name))
     return by_member(lines)
 

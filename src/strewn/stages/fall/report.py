@@ -51,13 +51,15 @@ def _results(scenario: Fall, task: Task, ground: Ground) -> dict[str, Any]:
         "lost_kg": field["lost"]["mass_kg"],
     }
     ablated_kg = max(body["initial_kg"] - sum(kept_kg.values()), 0.0)
-    if sum(kept_kg.values()) > _TOO_MUCH * body["initial_kg"]:
+    # A seen piece lands as it was seen, whatever the breakups are said to take from it.
+    if sum(kept_kg.values()) > _TOO_MUCH * body["initial_kg"] and not scenario.cameras:
         task.warnings.append(
             "More mass lands than entered, because a few flights stand for nearly all of it. "
             "Trust counts and not masses, or raise solver.trajectories."
         )
     return {
         "solver": {"method": scenario.solver.method, "trajectories": field["trajectories"]},
+        **({"fireball": task.facts_of("cameras")["fireball"]} if scenario.cameras else {}),
         "breakups": body["breakups"],
         "wind": task.facts_of("ingest")["wind"],
         "headline": _headline(ground),

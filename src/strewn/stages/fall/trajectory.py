@@ -10,13 +10,13 @@ from strewn.flight.ends import End
 from strewn.flight.history import end_point_doubts
 from strewn.flight.start import track_of
 from strewn.flight.variables import BODY_SHAPE
-from strewn.flight.weather import Weather
 from strewn.flight.world import World
 from strewn.physics.terrain import LEVEL, Terrain
 from strewn.scenario.errors import InputError
 from strewn.scenario.fall import Fall
+from strewn.stages.fall.world import world_over
 from strewn.stages.terrain import terrain_under, write_terrain
-from strewn.stages.weather import DARK_FLIGHT_KM_S, beyond_the_grids, read_weather
+from strewn.stages.weather import DARK_FLIGHT_KM_S, beyond_the_grids
 
 _TRIAL_FLIGHTS = 1_000
 _LONG_ALOFT_S = 5.0
@@ -32,12 +32,12 @@ def _trial_landings(world: World[Fall]) -> tuple[np.ndarray, np.ndarray]:
     return world.track.place_deg(*places[["downrange_km", "crossrange_km"]].to_numpy(float).T)
 
 
-def _terrain(scenario: Fall, weather: Weather, task: Task) -> Terrain:
+def _terrain(scenario: Fall, task: Task) -> Terrain:
     if scenario.ground.file is None:
         return LEVEL
 
     def landings(terrain: Terrain) -> tuple[np.ndarray, np.ndarray]:
-        world = weather.world(scenario, terrain)
+        world = world_over(terrain, scenario, task)
         if world.fly(world.start(), BODY_SHAPE).time_s[0] == world.start().time_s:
             raise InputError("start.altitude_km: the start is below the terrain. Raise it")
         return _trial_landings(world)
@@ -62,9 +62,8 @@ def _above_the_profile(paths: pd.DataFrame, profile: pd.DataFrame) -> list[str]:
 
 
 def run(scenario: Fall, task: Task) -> None:
-    weather = read_weather(task)
-    terrain = _terrain(scenario, weather, task)
-    world = weather.world(scenario, terrain)
+    terrain = _terrain(scenario, task)
+    world = world_over(terrain, scenario, task)
     sources = nominal.nominal_sources(world)
     paths = nominal.paths(world, sources)
     task.facts |= nominal.facts(world, sources)

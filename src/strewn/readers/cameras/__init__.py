@@ -1,0 +1,1 @@
+"""Files of cameras that saw a fireball."""

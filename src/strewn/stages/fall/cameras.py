@@ -1,0 +1,66 @@
+"""Rule `cameras`: solves the fireball's path and flight from its camera files."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from strewn.engine.task import Task
+from strewn.flight.history import seen_history
+from strewn.flight.seen import QUANTITIES
+from strewn.products.fall.fireball import cameras_table, ends_of, track_table
+from strewn.scenario.seen_fall import SeenFall
+from strewn.stages.fall.sightings import fireball_of
+
+# Falls that were recovered ended below these (Halliday et al. 1989).
+_HIGHEST_END_KM, _FASTEST_END_KM_S = 35.0, 10.0
+_VAGUE_MASS = 300.0  # The ratio of the ends of its 95% range.
+_POOR_ARCMIN, _POOR_DRIFT, _POOR_SHARE = 30.0, 0.03, 0.25
+
+
+def _doubts(end: dict[str, Any], cameras: pd.DataFrame) -> list[str]:
+    doubts = []
+    if end["altitude_km"] > _HIGHEST_END_KM or end["speed_km_s"] > _FASTEST_END_KM_S:
+        doubts.append(
+            f"MAYBE NO STONES: the fireball was last seen {end['altitude_km']:.0f} km up at "
+            f"{end['speed_km_s']:.1f} km/s. Those that drop stones mostly end below "
+            f"{_HIGHEST_END_KM:g} km and {_FASTEST_END_KM_S:g} km/s. Unless the cameras missed its "
+            "end, it may have dropped nothing."
+        )
+    if end["mass_high_kg"] > _VAGUE_MASS * end["mass_low_kg"]:
+        doubts.append(
+            "The cameras show too little slowing to weigh the body, so the field is long. "
+            "Add a camera that saw the end, or give body.mass_kg."
+        )
+    for row in cameras.itertuples():
+        faults = [f"misses the path by {row.rms_arcmin:.0f}′"] * (row.rms_arcmin > _POOR_ARCMIN)
+        if abs(row.clock_drift) > _POOR_DRIFT:
+            faults.append(f"has a clock that drifts by {row.clock_drift:+.0%} against the others")
+        if (wild := row.sightings - row.sightings_used) > _POOR_SHARE * row.sightings:
+            faults.append(f"has {wild} wild points among {row.sightings}")
+        if faults:
+            mend = "Check its site, calibration and frame rate."
+            doubts.append(f"Camera {row.camera} {', and '.join(faults)}. {mend}")
+    return doubts
+
+
+def run(scenario: SeenFall, task: Task) -> None:
+    fireball = fireball_of(scenario)
+    world, fit, seen = fireball.world, fireball.solved.fit, fireball.world.seen
+    assert seen
+    track = track_table(world, fit, fireball.zero_s)
+    cameras, ends = cameras_table(fit, track), ends_of(world, fit)
+    rows = np.vstack([seen.values, *seen.modes])
+    modes = np.arange(len(rows)) // len(seen.values)
+    task.write("seen", pd.DataFrame(rows, columns=QUANTITIES).assign(mode=modes))
+    task.write("bright_flight", seen_history(world))
+    task.write("cameras", cameras)
+    task.write("track", track)
+    task.warnings += fireball.warnings + _doubts(ends["end"], cameras)
+    task.facts["found"], task.facts["mass_is_given"] = fireball.found, seen.mass_is_given
+    task.facts["fireball"] = ends | {
+        "convergence_deg": fireball.convergence_deg,
+        "breakups": [
+            {key: getattr(each, key) for key in each._fields[:-1]} for each in fireball.breakups
+        ],
+    }
