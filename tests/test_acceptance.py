@@ -10,6 +10,8 @@ from strewn.stages import kinds
 
 CASES = [
     "ballistic-dispersion",
+    "cameras-dfn-layout",
+    "cameras-invented",
     "circular-orbit",
     "era5",
     "far-sounding",
@@ -31,12 +33,13 @@ CASES = [
     "tc3",
     "tc3-paper",
     "winchcombe",
+    "winchcombe-cameras",
     "winchcombe-end-point",
     "winchcombe-learned",
     "winchcombe-spheres",
 ]
 # These go through the command, and between them reach every rule. The rest run in this process.
-BY_THE_COMMAND = ["ballistic-dispersion", "nasa-explosion", "tc3-paper"]
+BY_THE_COMMAND = ["ballistic-dispersion", "cameras-invented", "nasa-explosion", "tc3-paper"]
 
 
 @pytest.mark.parametrize("case", BY_THE_COMMAND)

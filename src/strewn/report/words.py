@@ -41,7 +41,7 @@ def count_text(count: float) -> str:
 
 
 def place_text(latitude_deg: float, longitude_deg: float) -> str:
-    north, east = round(latitude_deg, 4), round(longitude_deg, 4)
+    north, east = round(float(latitude_deg), 4), round(float(longitude_deg), 4)
     return f"{abs(north):.4f}°{'SN'[north >= 0]} {abs(east):.4f}°{'WE'[east >= 0]}"
 
 

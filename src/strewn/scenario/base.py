@@ -66,6 +66,7 @@ class Flown(Scenario):
 
     body: Body
     start: Start
+    """A fall may give `cameras` instead."""
     planet: Planet = Field(default_factory=Planet)
     atmosphere: Atmosphere = Field(default_factory=Atmosphere)
     drag: Drag = Field(default_factory=Drag)

@@ -85,6 +85,7 @@ def map_block(ground: Ground) -> Block:
         track if ground.zones else replace(track, framed=True),
         layers.member_lines(ground),
         *(replace(line, framed=not ground.findable) for line in _fall_lines(ground)),
+        _framed_if_near(layers.last_piece(ground), ground),
         _framed_if_near(layers.breakups(ground), ground),
         *(_framed_if_near(layer, ground) for layer in finds.map_layers(ground.finds)),
     ]

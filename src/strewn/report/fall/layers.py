@@ -12,6 +12,7 @@ from strewn.products.outlines import placed
 from strewn.report.words import mass_text, range_text
 
 _DECADE_COLOURS = (SKY, GREEN, "#f0e442", ORANGE, RED, PURPLE)
+_HIGHEST_GROUND_KM = 9.0
 LEGS = {"body": "Body", "smallest": "Smallest stone", "largest": "Largest stone"}
 
 
@@ -104,6 +105,17 @@ def member_lines(ground: Ground) -> Layer:
         for _, rows in ground.member_lines.sort_values("mass_kg").groupby(["member", "source"]):
             lines.append(_line(f"Fall line by {rows['file'].iloc[0]}", rows))
     return Layer("Each wind's fall line", lines, PURPLE, dashed=True, framed=False)
+
+
+def last_piece(ground: Ground) -> Layer:
+    """Where what the breakups leave of the nominal body lands, if it does."""
+    rows = ground.paths[ground.paths["source"] == len(ground.breakups)].tail(1)
+    landed = rows[(rows["altitude_km"] < _HIGHEST_GROUND_KM) & bool(ground.breakups)]
+    points = [
+        _point(f"Last piece, about {mass_text(row['mass_kg'], 2)}", row, "Last piece", "mass_kg")
+        for row in landed.to_dict("records")
+    ]
+    return Layer("Last piece", points, INK, "triangle-up")
 
 
 def breakups(ground: Ground) -> Layer:

@@ -14,6 +14,7 @@ from strewn.report.fall.planning import CASUALTY_SOURCE, Planning
 from strewn.report.finds import finds_layer
 from strewn.report.locator import locator_block
 from strewn.report.page import Answer, Section, render_run
+from strewn.report.references import references_of
 from strewn.report.wind import error_blocks, profile_block
 from strewn.report.words import (
     area_text,
@@ -38,6 +39,7 @@ class Tables:
     cloud: pd.DataFrame
     mass_range: pd.DataFrame
     planning: Planning
+    sightings: Section | None  # Where cameras gave the start.
 
 
 def _how_many(scenario: Fall, landed: dict[str, float], findable: Zone | None) -> Answer:
@@ -112,9 +114,12 @@ def fall_page(
         _search(ground),
         tables.planning.search_section(replace(finds_layer(ground.finds), framed=False)),
         tables.planning.risk_section(layers.zone_layers(ground)[:1]),
+        *filter(None, [tables.sightings]),
         Section("What shapes the field", why),
         Section("In flight", aloft),
     ]
     sources = CASUALTY_SOURCE if scenario.risk and scenario.risk.population else {}
+    if scenario.cameras:  # Its record lacks the defaults that the cameras' breakups brought in.
+        sources = sources | references_of(scenario.as_written())
     answers = _answers(scenario, summary, ground)
     return render_run(summary, lead, sections, answers=answers, references=sources)

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from strewn.report.words import area_text, count_text, mass_text, place_text
+from strewn.report.words import area_text, count_text, mass_text, place_text, range_text
 from strewn.scenario.fall import Fall
 
 
@@ -13,6 +13,18 @@ def dust_warnings(scenario: Fall) -> list[str]:
     return [
         f"A breakup's dust_fraction is 0, so the stone {what} are upper limits: real falls lose "
         "most of their mass as dust. Set it, and trust the places more than the counts."
+    ]
+
+
+def fireball_lines(summary: dict[str, Any]) -> list[str]:
+    if "fireball" not in summary:
+        return []
+    begin, end = summary["fireball"]["begin"], summary["fireball"]["end"]
+    masses = range_text(mass_text(end["mass_low_kg"], 2), mass_text(end["mass_high_kg"], 2))
+    return [
+        f"The cameras follow it from {begin['altitude_km']:.1f} km and {begin['speed_km_s']:.2f} "
+        f"km/s to {end['altitude_km']:.1f} km and {end['speed_km_s']:.1f} km/s, where the last "
+        f"piece weighs about {mass_text(end['mass_kg'], 2)} ({masses})."
     ]
 
 
@@ -70,7 +82,8 @@ def _findable_line(zone: dict[str, Any], many: bool) -> str:
 
 
 def lines(summary: dict[str, Any]) -> list[str]:
-    found, landed, field = breakup_lines(summary), summary["landed"], summary["field"]
+    found = fireball_lines(summary) + breakup_lines(summary)
+    landed, field = summary["landed"], summary["field"]
     if not landed["count"]:
         return [*found, "No stone reaches the ground."]
     total, method = mass_text(landed["mass_kg"]), summary["solver"]["method"]

@@ -20,7 +20,7 @@ def run(scenario: Fall, task: Task) -> None:
     zones = layers.zone_layers(ground)
     marks = [layers.densest(ground), layers.fall_line(ground), finds_layer(ground.finds)]
     planning = planning_of(scenario, task)
-    marks += planning.layers()
+    marks += [layers.last_piece(ground), *planning.layers()]
     flat = [*zones, *marks, layers.ground_track(ground), layers.breakups(ground)]
     flat += [planning.searched(), planning.at_risk(), layers.member_lines(ground)]
     # A GPS holds few tracks, so it gets one outline for each decade.

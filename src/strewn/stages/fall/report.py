@@ -6,11 +6,13 @@ import numpy as np
 
 from strewn.engine.provenance import summary_of
 from strewn.engine.task import Task
+from strewn.report.fall.fireball import Sightings
 from strewn.report.fall.layers import Ground
 from strewn.report.fall.page import Tables, fall_page
+from strewn.report.page import Section
 from strewn.report.words import length_text, mass_text
 from strewn.scenario.fall import Fall
-from strewn.stages.fall.digest import breakup_lines, dust_warnings, finds_lines
+from strewn.stages.fall.digest import breakup_lines, dust_warnings, finds_lines, fireball_lines
 from strewn.stages.fall.ground import ground_of, planning_of
 from strewn.stages.profiles import NO_WIND
 
@@ -70,6 +72,13 @@ def _results(scenario: Fall, task: Task, ground: Ground) -> dict[str, Any]:
     }
 
 
+def _sightings(scenario: Fall, task: Task) -> Section | None:
+    if not scenario.cameras:
+        return None
+    tables = (task.read("cameras", name) for name in ("cameras", "track", "bright_flight"))
+    return Sightings(task.facts_of("cameras")["fireball"], *tables).section(task.given, scenario)
+
+
 def run(scenario: Fall, task: Task) -> None:
     ground = ground_of(scenario, task)
     task.warnings += dust_warnings(scenario)
@@ -83,7 +92,9 @@ def run(scenario: Fall, task: Task) -> None:
         cloud=task.read("fit_cloud", "cloud"),
         mass_range=task.read("footprint", "mass_range"),
         planning=planning_of(scenario, task),
+        sightings=_sightings(scenario, task),
     )
-    lead = breakup_lines(summary) + finds_lines(summary) + tables.planning.lead()
+    lead = fireball_lines(summary) + breakup_lines(summary) + finds_lines(summary)
+    lead += tables.planning.lead()
     task.write_json("summary.json", summary)
     task.write_text("report.html", fall_page(scenario, summary, lead, ground, tables))
