@@ -1,5 +1,6 @@
 scenarios:
   - config/scenarios/windy.yaml
+  - config/scenarios/cameras.yaml
   - config/scenarios/tc3.yaml
   - config/scenarios/l-chondrite.yaml
   - config/scenarios/chelyabinsk.yaml
