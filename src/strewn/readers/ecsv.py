@@ -3,6 +3,7 @@
 This reads the file and knows nothing of what its columns mean.
 """
 
+import json
 import re
 from dataclasses import dataclass
 from itertools import takewhile
@@ -50,10 +51,35 @@ def is_ecsv(text: str) -> bool:
     return bool(re.match(r"\s*# ?%ECSV", text[:1000], re.IGNORECASE))
 
 
+def listed_columns(text: str) -> list[str]:
+    """Those of an ECSV's header: enough to tell what it is, even if damaged."""
+    return re.findall(r"[{ ]name: ['\"]?(\w+)", text[:MAX_HEADER_LENGTH]) if is_ecsv(text) else []
+
+
 def lists_columns(text: str, *names: str) -> bool:
-    """Whether it is an ECSV with all these columns: enough to tell what it is, even if damaged."""
-    listed = re.findall(r"[{ ]name: ['\"]?(\w+)", text[:MAX_HEADER_LENGTH]) if is_ecsv(text) else []
-    return set(names) <= set(listed)
+    return set(names) <= set(listed_columns(text))
+
+
+def _with_meta_as_text(lines: list[str]) -> list[str]:
+    """Programs that print `- {key: value}` themselves do not quote it as YAML needs."""
+    quoted, in_meta = [], False
+    for line in lines:
+        if section := re.match(r"# ?(\w+):", line):
+            in_meta = section[1] == "meta"
+        elif in_meta and (entry := re.fullmatch(r"(# *- *)\{(\w+) *:(.*)\}", line.rstrip())):
+            value = entry[3].strip()[:200]
+            value = value[1:-1].replace("''", "'") if re.fullmatch(r"(['\"]).*\1", value) else value
+            line = f"{entry[1]}{{{entry[2]}: {json.dumps(value)}}}"
+        quoted.append(line)
+    return quoted
+
+
+def _as_in_the_rows(lines: list[str], names: list[str], path: Path) -> tuple[list[str], str] | None:
+    """The names and the delimiter of the first row, if it is a row of names."""
+    first = next((n for n, line in enumerate(lines) if line[:1] != "#" and line.strip()), 0)
+    delimiter = next((mark for mark in ",;\t" if mark in lines[first]), " ")
+    _, cells = next(delimited([*[""] * first, lines[first].strip()], delimiter, path), (0, []))
+    return (cells, delimiter) if set(cells) & set(names) and len(cells) <= MAX_COLUMNS else None
 
 
 def _header(lines: list[str], path: Path) -> dict[str, Any]:
@@ -100,17 +126,22 @@ def _table(lines: list[str], names: list[str], delimiter: str, path: Path) -> Ta
     return Table(path, names, body, numbers, ReadAs(decimal="point"), delimiter)
 
 
-def parse_ecsv(text: str, path: Path) -> Ecsv:
+def parse_ecsv(text: str, path: Path, loosely: bool = False) -> Ecsv:
+    """`loosely`, the row of names overrules the header's list, and most of `meta` stays text."""
     lines = lines_of(text, path)
-    header = _header(list(takewhile(lambda line: line[:1] == "#" or not line.strip(), lines)), path)
+    top = list(takewhile(lambda line: line[:1] == "#" or not line.strip(), lines))
+    is_short = sum(map(len, top)) + len(top) <= 2 * MAX_HEADER_LENGTH
+    header = _header(_with_meta_as_text(top) if loosely and is_short else top, path)
     columns, delimiter = header.get("datatype"), header.get("delimiter") or " "
     if not isinstance(columns, list) or not all(isinstance(each, dict) for each in columns):
         raise InputError(f"{path}: the header lists no columns under datatype. {_AGAIN}")
     if len(columns) > MAX_COLUMNS:
         raise InputError(f"{path}: more than {MAX_COLUMNS} columns. Keep only those that you need")
-    if delimiter not in (" ", ","):
-        raise InputError(f"{path}: the delimiter {delimiter!r:.20} is no space or comma. {_AGAIN}")
     names = [str(each.get("name")) for each in columns]
+    if loosely and (found := _as_in_the_rows(lines, names, path)):
+        names, delimiter = found
+    elif delimiter not in (" ", ","):
+        raise InputError(f"{path}: the delimiter {delimiter!r:.20} is no space or comma. {_AGAIN}")
     if len(set(names)) < len(names):
         raise InputError(f"{path}: two columns have one name. Rename one, in both places")
     units = {str(each.get("name")): str(each["unit"]) for each in columns if each.get("unit")}

@@ -1,34 +1,58 @@
-"""PLACEHOLDER, to be replaced by the real reader."""
+"""The cameras of one fireball: each counted once, and under a name of its own."""
 
-import re
 from collections.abc import Sequence
+from dataclasses import replace
+from itertools import count
 from pathlib import Path
 
 import numpy as np
-import pandas as pd
 
 from strewn.readers.cameras.camera import Camera
+from strewn.readers.cameras.exchange import read_camera
+from strewn.readers.cameras.sky import apart_rad
+from strewn.scenario.errors import InputError
+
+_SAME_SITE_DEG, _SAME_TIME_S, _SAME_DIRECTION_RAD = 1e-4, 1e-3, np.radians(1 / 60)
+_ADD = "Add the file of a camera at another site"
 
 
-def _camera(path: Path) -> Camera:
-    meta = dict(re.findall(r"# - \{(\w+): ([^}]*)\}", path.read_text()))
-    t = pd.read_csv(path, comment="#")
-    time = pd.to_datetime(t["datetime"], utc=True)
-    mag = t["mag"].to_numpy() if "mag" in t else np.full(len(t), np.nan)
-    mag = -2.5 * np.log10(t["FLUX_AUTO"].to_numpy()) if "FLUX_AUTO" in t else mag
-    return Camera(
-        meta.get("camera_id") or meta["telescope"],
-        path,
-        float(meta["obs_latitude"]),
-        float(meta["obs_longitude"]),
-        float(meta["obs_elevation"]),
-        time[0].to_pydatetime(),
-        (time - time[0]).dt.total_seconds().to_numpy(),
-        t["azimuth"].to_numpy(),
-        t["altitude"].to_numpy(),
-        mag,
-    )
+def one_camera(path: Path) -> InputError:
+    problem = "holds the sightings of one camera, and one camera alone gives no distance"
+    return InputError(f"{path}: {problem}. {_ADD}")
+
+
+def _repeats(part: Camera, whole: Camera) -> bool:
+    """Whether most of its sightings are the other's, be it rounded or in another layout."""
+    apart_deg = part.latitude_deg - whole.latitude_deg, part.longitude_deg - whole.longitude_deg
+    if np.abs(apart_deg).max() > _SAME_SITE_DEG:
+        return False
+    time_s = part.time_s + (part.first_utc - whole.first_utc).total_seconds()
+    rows = np.searchsorted(whole.time_s, time_s - _SAME_TIME_S).clip(max=len(whole.time_s) - 1)
+    own, other = (np.radians([each.azimuth_deg, each.altitude_deg]) for each in (part, whole))
+    same = apart_rad(own, other[:, rows]) < _SAME_DIRECTION_RAD
+    return bool((same & (np.abs(whole.time_s[rows] - time_s) <= _SAME_TIME_S)).mean() > 0.5)
+
+
+def _without_copies(cameras: list[Camera]) -> list[Camera]:
+    """In their order. Of two that are alike, the longer stays."""
+    kept: dict[int, Camera] = {}
+    for index, camera in sorted(enumerate(cameras), key=lambda item: -len(item[1].time_s)):
+        if twin := next((each for each in kept.values() if _repeats(camera, each)), None):
+            repeats = f"repeats the sightings of {twin.path.name}"
+            twin.warnings.append(f"{camera.path.name} {repeats}, so it is left out.")
+        else:
+            kept[index] = camera
+    if len(kept) == 1 < len(cameras):
+        problem = f"{repeats}, so there is one camera, which gives no distance"
+        raise InputError(f"{camera.path}: {problem}. {_ADD}")
+    return [kept[index] for index in sorted(kept)]
 
 
 def read_cameras(paths: Sequence[Path]) -> list[Camera]:
-    return [_camera(path) for path in paths]
+    cameras = _without_copies([read_camera(path) for path in paths])
+    taken = [camera.name for camera in cameras]
+    for index, camera in enumerate(cameras):
+        if camera.name in taken[:index]:
+            names = (f"{camera.name}_{number}" for number in count(2))
+            taken[index] = next(name for name in names if name not in taken)
+    return [replace(camera, name=name) for camera, name in zip(cameras, taken, strict=True)]
