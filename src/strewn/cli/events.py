@@ -1,5 +1,6 @@
 """`strewn import`."""
 
+import os
 import re
 from pathlib import Path
 from typing import Annotated, Literal
@@ -7,6 +8,7 @@ from typing import Annotated, Literal
 import typer
 
 from strewn.cli.scenarios import write_new
+from strewn.cli.terminal import printable
 from strewn.scenario.errors import InputError
 
 # The table reader's advice names keys of a scenario, and here there is none yet.
@@ -20,11 +22,11 @@ _ADVICE = {
 
 
 def command(
-    file: Annotated[
-        Path,
+    files: Annotated[
+        list[Path],
         typer.Argument(
-            help="A DFN .cfg file or triangulation, a WMPL report, a GMN summary, "
-            "or CNEOS fireballs."
+            help="The ECSV files of two or more cameras. Or one DFN .cfg file or triangulation, "
+            "WMPL report, GMN summary, or file of CNEOS fireballs."
         ),
     ],
     out: Annotated[Path, typer.Option("--out", "-o", help="The file to write.")] = Path(
@@ -45,12 +47,22 @@ def command(
         typer.Option(help="Settles a table's numbers such as 1,234."),
     ] = None,
 ) -> None:
-    """Write a commented scenario from another tool's event file."""
+    """Write a commented scenario from camera files, or from another tool's event file."""
     from strewn.readers.events.recognise import scenario_text
     from strewn.scenario.read_as import ReadAs
 
     if row is not None and time is not None:
         raise InputError("--row and --time are both given. Keep one")
+    file, *others = files = list({os.path.realpath(each): each for each in files}.values())
+    if others:
+        from strewn.cli.cameras import imported
+
+        if row is not None or time is not None:
+            raise InputError("--row and --time choose within one table. Leave them out")
+        text, lines = imported(files, out)
+        print(printable("\n".join(lines)))
+        write_new(out, text)
+        return
     try:
         text = scenario_text(
             file, out.parent, row, time, ReadAs(date_order=date_order, decimal=decimal)

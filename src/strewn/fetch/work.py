@@ -149,7 +149,7 @@ def _stem(what: str, service: str, where: Field) -> str:
 
 def _add_remarks(what: str, outcome: Outcome, data: dict[str, Any]) -> None:
     section = keys.section_of(data, _SECTIONS[what])
-    if what == "terrain" and section.get("geoid_height_m") is None:
+    if what == "terrain" and section.get("geoid_height_m") is None and not data.get("cameras"):
         outcome.notes.append(_DATUM)
     if what == "winds" and section.get("wind_sigma_m_s") is not None:
         outcome.warnings.append(

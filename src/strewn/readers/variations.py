@@ -41,9 +41,14 @@ def _is_key(header: str) -> bool:
     return key in _LABELS or (key.split(".")[0] in _SECTIONS and bool(re.fullmatch(r"[\w.]+", key)))
 
 
+def _names_a_file(key: str) -> bool:
+    return bool(re.search(r"(^|\.)(file|files(\.[0-9]+)?)$", key))
+
+
 def _is_text(key: str) -> bool:
     """Even where it looks like a number."""
-    return key in _LABELS or key.split(".")[-1] in ("title", "file") or key.startswith("assumed.")
+    is_words = key in _LABELS or key.split(".")[-1] == "title" or key.startswith("assumed.")
+    return is_words or _names_a_file(key)
 
 
 def _beside(value: Any, key: str, folder: Path) -> Any:
@@ -54,7 +59,7 @@ def _beside(value: Any, key: str, folder: Path) -> Any:
         return {name: _beside(each, name, folder) for name, each in value.items()}
     if isinstance(value, list):
         return [_beside(each, key, folder) for each in value]
-    return folder.absolute() / str(value) if key.split(".")[-1] == "file" and value else value
+    return folder.absolute() / str(value) if _names_a_file(key) and value else value
 
 
 def _value(table: Table, key: str, cell: str, mark: str) -> Any:

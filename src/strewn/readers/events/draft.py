@@ -83,9 +83,11 @@ class Draft:
             lines += ["", f"{section}:"]
             for index, (key, (value, remark)) in enumerate(keys.items()):
                 indent = "  " if section != "breakups" else "    " if index else "  - "
-                line = f"{indent}{key}:" + ("" if key == "covariance" else f" {_yaml(value)}")
+                is_block = key in ("covariance", "files")
+                line = f"{indent}{key}:" + ("" if is_block else f" {_yaml(value)}")
                 lines.append(f"{line:<{_REMARK_COLUMN}}  # {remark}" if remark else line)
                 lines += _covariance_lines(value) if key == "covariance" else []
+                lines += [f"    - {_yaml(name)}" for name in value] if key == "files" else []
         if "atmosphere" not in self.sections:
             lines += [
                 "",

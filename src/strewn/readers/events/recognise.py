@@ -8,7 +8,9 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import NamedTuple
 
-from strewn.readers.ecsv import is_ecsv, lists_columns
+from strewn.readers.cameras.exchange import holds_sightings
+from strewn.readers.cameras.files import one_camera
+from strewn.readers.ecsv import is_ecsv
 from strewn.readers.events.cneos import read_catalogue, row_draft
 from strewn.readers.events.cneos_json import is_cneos_json, json_catalogue
 from strewn.readers.events.dfn import dfn_draft, is_dfn
@@ -36,9 +38,8 @@ def _is_pickle(file: EventFile) -> bool:
     return file.raw[:1] == b"\x80" and b"wmpl" in file.raw[:200]
 
 
-def _is_sightings(file: EventFile) -> bool:
-    angles = ("azimuth", "altitude"), ("ra", "dec")
-    return any(lists_columns(file.text, *names) for names in angles)
+def _one_camera(file: EventFile) -> Draft:
+    raise one_camera(file.path)
 
 
 def _is_json(file: EventFile) -> bool:
@@ -61,7 +62,7 @@ FORMATS = (
     Format("an old or locked Excel file", lambda file: file.raw.startswith(OLD_EXCEL)),
     Format("a DFN .cfg file", is_dfn, dfn_draft),
     Format("a DFN triangulation in ECSV", is_triangulation, triangulation_draft),
-    Format("one camera's sightings in ECSV", _is_sightings),
+    Format("the ECSVs of two or more cameras", lambda f: holds_sightings(f.text), _one_camera),
     Format("an ECSV with no datetime, latitude, longitude and height", lambda f: is_ecsv(f.text)),
     Format("a WMPL trajectory report", is_wmpl, wmpl_draft),
     Format("a GMN trajectory summary", is_gmn, gmn_draft, has_rows=True),
@@ -74,6 +75,30 @@ FORMATS = (
 def _not_read(path: Path, problem: str) -> InputError:
     *others, last = (each.name for each in FORMATS if each.draft)
     return InputError(f"{path}: {problem}. Give {', '.join(others)}, or {last}")
+
+
+def refuse_all_but_cameras(paths: list[Path]) -> None:
+    """A camera's file may also hold an earlier solution, and so look like a triangulation."""
+    for file in map(EventFile, paths):
+        found = next(each for each in FORMATS if each.matches(file))
+        if found.matches is _is_pickle or file.raw.startswith(OLD_EXCEL):
+            kind = found.name
+        elif holds_sightings(file.text):
+            continue
+        elif is_ecsv(file.text) and not found.draft:
+            kind = "an ECSV with neither azimuth and altitude nor ra and dec"
+        else:
+            kind = "no camera's ECSV" if found is FORMATS[-1] else found.name
+        mend = "Leave it out" + ", or import it alone" * bool(found.draft)
+        problem = f"this is {kind}, and only camera files can be imported together"
+        raise InputError(f"{file.path}: {problem}. {mend}")
+
+
+def checked_text(draft: Draft, path: Path, folder: Path) -> str:
+    """YAML that is known to load from `folder`. A refusal names `path`."""
+    written = draft.as_yaml()
+    from_data(Document(path, written).data, folder, lambda key: f"{path}, as a scenario")
+    return written
 
 
 def catalogue_in(path: Path) -> Table | None:
@@ -107,6 +132,4 @@ def scenario_text(
     if marked_encoding(file.raw) is None and not looks_western(draft.title):
         draft.title = path.stem
         draft.notes.append("Its name is in an unknown encoding, so the title is the file's name.")
-    written = draft.as_yaml()
-    from_data(Document(path, written).data, folder, lambda key: f"{path}, as a scenario")
-    return written
+    return checked_text(draft, path, folder)

@@ -9,8 +9,8 @@ from strewn.engine.jobs import FACTS
 from strewn.engine.task import Task, read_table
 from strewn.products.exports.text import csv
 from strewn.report.sweep import Outcome, sweep_page
-from strewn.scenario.base import Scenario
-from strewn.scenario.loading import from_data
+from strewn.scenario.base import Flown, Scenario
+from strewn.scenario.loading import completed, from_data
 
 _NOT_RESULTS = ("format_version", "kind", "title", "provenance", "grid", "warnings")
 
@@ -22,10 +22,19 @@ def _flat(value: Any, key: str) -> dict[str, Any]:
     return {key: value}
 
 
+def _facts(job: str, task: Task) -> dict[str, Any]:
+    return json.loads((task.store / "stages" / job / FACTS).read_text(encoding="utf-8"))
+
+
+def _flown(row: dict[str, Any], task: Task) -> Flown:
+    given = from_data(row["track"])
+    return completed(given, _facts(row["filler"], task)["found"]) if row["filler"] else given
+
+
 def _outcome(row: dict[str, Any], task: Task) -> Outcome:
     status, message = "refused" if row["problem"] else "ok", row["problem"]
     for batch in task.needs.get(row["folder"], ()):
-        facts = json.loads((task.store / "stages" / batch / FACTS).read_text(encoding="utf-8"))
+        facts = _facts(batch, task)
         if facts["status"] != "ok":
             status, message = facts["status"], facts["message"]
     files = {name: task.store / path for name, path in row["files"].items() if status == "ok"}
@@ -36,7 +45,7 @@ def _outcome(row: dict[str, Any], task: Task) -> Outcome:
         status,
         message,
         summary,
-        lambda: from_data(row["track"]),
+        lambda: _flown(row, task),
         lambda: read_table(files["footprint.parquet"]),
     )
 

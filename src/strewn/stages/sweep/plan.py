@@ -9,7 +9,7 @@ from collections import defaultdict
 from dataclasses import dataclass
 from pathlib import Path
 
-from strewn.engine.jobs import Job, Stage
+from strewn.engine.jobs import Job, Plan, Stage
 from strewn.scenario.base import Scenario
 from strewn.stages.sweep.rows import Row
 
@@ -40,6 +40,14 @@ def _plain(value: object) -> object:
     return value.name if isinstance(value, Path) else value
 
 
+def _track(plan: Plan | None) -> dict[str, object]:
+    """Enough of a row's scenario to place it on a map, and the job that finds its start, if any."""
+    if plan is None:
+        return {"track": {}, "filler": None}
+    first = next(iter(plan.jobs.values()))
+    return {"track": first.scenario, "filler": first.name if plan.filler else None}
+
+
 def plan_sweep(base: Scenario, rows: list[Row]) -> SweepPlan:
     jobs: dict[str, Job] = {}
     users: dict[str, list[int]] = defaultdict(list)
@@ -65,7 +73,7 @@ def plan_sweep(base: Scenario, rows: list[Row]) -> SweepPlan:
     listed = [
         {"name": row.name, "folder": row.folder, "problem": row.problem, "notes": row.notes}
         | {"changes": _plain(row.changes), "files": row.plan.published if row.plan else {}}
-        | {"track": next(iter(row.plan.jobs.values())).scenario if row.plan else {}}
+        | _track(row.plan)
         for row in rows
     ]
     needs = {
