@@ -6,7 +6,7 @@ import sys
 from importlib import import_module
 from pathlib import Path
 
-ALL = ("kernel", "winds", "solvers", "compiler", "workflow", "fragments", "readers")
+ALL = ("kernel", "winds", "solvers", "compiler", "workflow", "fragments", "readers", "cameras")
 
 if __name__ == "__main__":
     os.environ.update(OMP_NUM_THREADS="1", OPENBLAS_NUM_THREADS="1")

@@ -17,7 +17,11 @@ from strewn.validation.report import figures_table
 DOCS = Path(__file__).parent
 MARK = "<!-- Below here is written by docs/validation_page.py. -->"
 # Blocks shown beside the studies' own tables of figures.
-SHOWN = {"paper": ("hellinger", "error-by-flights", "fig-18-footprint"), "real_falls": ("skill",)}
+SHOWN = {
+    "paper": ("hellinger", "error-by-flights", "fig-18-footprint"),
+    "real_falls": ("skill",),
+    "cameras": ("ranges", "winchcombe"),
+}
 
 
 def markdown(table: pd.DataFrame) -> str:

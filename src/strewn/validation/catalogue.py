@@ -13,6 +13,7 @@ STUDIES = {
     "entry": "strewn.validation.trajectory.study",
     "orbits": "strewn.validation.orbital_breakup.study",
     "real_falls": "strewn.validation.fall.study",
+    "cameras": "strewn.validation.fall.camera_study",
 }
 
 

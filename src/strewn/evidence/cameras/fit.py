@@ -31,7 +31,11 @@ class Problem:
     @cached_property
     def axes(self) -> np.ndarray:
         """(across or along, sighting, xyz), at right angles to each line of sight."""
-        across = unit(np.cross(self.heading, self.rays.direction.T).T + 1e-12).T
+        rays = self.rays
+        # One normal for each camera, so that an error of its pointing stays on the same axes.
+        middles = np.transpose([rays.medians(each) for each in rays.direction])
+        normals = np.cross(self.heading, middles)[rays.camera].T
+        across = unit(normals - (normals * rays.direction).sum(0) * rays.direction + 1e-12).T
         return np.stack([across, np.cross(self.rays.direction.T, across)])
 
     @cached_property

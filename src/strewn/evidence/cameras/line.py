@@ -15,6 +15,8 @@ from strewn.physics.planet import WGS84, height_and_up
 
 HEIGHTS_M = 3e3, 220e3  # Between which a fireball may shine.
 SPEEDS_M_S = 1.5e3, 85e3
+_HEAD_ON_RAD = np.radians(2.5)
+_OVERLAP_M, _OVERLAP_RAD, _OVERLAP_SIGHTINGS = 5e3, np.radians(2), 6  # Enough to compare speeds.
 _PAIRED = 8  # Cameras with the longest arcs, among which pairs are tried.
 
 
@@ -84,14 +86,28 @@ class Line:
         took_s = np.maximum(time_s[-half:] - time_s[:half], 1e-6)
         return float(np.median((along_m[-half:] - along_m[:half]) / took_s))
 
-    def speeds_m_s(self, a: int, b: int) -> tuple[float, float]:
-        """By two cameras, over the stretch that both saw. If there is none, over all of each."""
+    def overlap(self, a: int, b: int) -> list[np.ndarray]:
+        """Two cameras' sightings of the stretch that both saw. Empty if it is too short."""
         own = [self.rays.each[a], self.rays.each[b]]
         ends = np.array([np.quantile(self.along_m[rows], [0.03, 0.97]) for rows in own])
         within = (self.along_m >= ends[:, 0].max()) & (self.along_m <= ends[:, 1].min())
         both = [rows[within[rows]] for rows in own]
-        first, second = both if min(map(len, both)) >= 6 else own
+        if min(map(len, both)) < _OVERLAP_SIGHTINGS or np.ptp(self.along_m[within]) < _OVERLAP_M:
+            return []
+        return both * all(arc_rad(self.rays.direction[:, rows]) > _OVERLAP_RAD for rows in both)
+
+    def speeds_m_s(self, a: int, b: int) -> tuple[float, float]:
+        """By two cameras, over the stretch that both saw. If there is none, over all of each."""
+        first, second = self.overlap(a, b) or (self.rays.each[a], self.rays.each[b])
         return self.speed_m_s(first), self.speed_m_s(second)
+
+    def is_head_on(self, camera: int) -> bool:
+        """Whether that camera stands on the line, and looks along it."""
+        rows = self.rays.each[camera]
+        cosine = np.abs(self.direction @ self.rays.direction[:, rows])
+        aside_m = np.cross(self.point_m - self.rays.origin_m[:, rows[0]], self.direction)
+        near = np.linalg.norm(aside_m) < 1e4
+        return bool(near and np.quantile(cosine, 0.25) > np.cos(_HEAD_ON_RAD))
 
     def is_possible(self, camera: int) -> bool:
         """Whether that camera saw something at a fireball's height and speed."""

@@ -48,6 +48,12 @@ class Rays:
         """The sightings of each camera."""
         return [np.flatnonzero(self.camera == index) for index in range(len(self.cameras))]
 
+    def without(self, camera: int) -> "Rays":
+        kept = self.camera != camera
+        cameras = [each for index, each in enumerate(self.cameras) if index != camera]
+        arrays = self.camera - (self.camera > camera), self.time_s, self.origin_m, self.direction
+        return Rays(cameras, self.epoch, *(each[..., kept] for each in arrays))
+
     def medians(self, values: np.ndarray) -> np.ndarray:
         return np.array([np.median(values[rows]) for rows in self.each])
 

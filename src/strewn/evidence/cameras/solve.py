@@ -15,10 +15,12 @@ from strewn.flight.world import World
 
 # A tumbling body's drag wanders, and it may shed pieces too small to show. So at these shares of
 # the flight its mass may step by about this much in the log, either way.
-_WANDERS, _WANDER = np.array([0.55, 0.7, 0.82, 0.92]), 0.12
+_WANDERS, _WANDER = np.array([0.55, 0.7, 0.8, 0.88, 0.94]), 0.17
 _TRIED_KG = np.geomspace(1e-5, 1e7, 37)
 _MOST_BY_SLOWING, _CANDIDATES = 3, np.linspace(0.25, 0.95, 29)
 _WORTH_TRYING, _CONVINCING = 2.0, 3.0  # Gains in the log of the evidence.
+_DRIFT_SHOWN = 6.0  # A drift lets the best camera off too easily, so it must gain more.
+_FEW_CAMERAS, _DISAGREEING = 4, 2.0
 _LEAST_LOSS = 0.05
 
 
@@ -108,8 +110,17 @@ def _without_wild(fit: Fit, by_fit: bool = False) -> Fit:
     return fit if same else settled(fit.with_noise(noise))
 
 
-def solve(rough: Rough, world: World, mass: Prior, ablation: Prior) -> Solved:
-    fit = settled(settled(_first_fit(rough, world, mass, ablation), learns=False))
+def _whole(first: Fit) -> Fit:
+    """If a few cameras disagree, the blame may have settled on a good one. So each is tried."""
+    fits = [settled(settled(first, learns=False))]
+    if 2 < len(first.own) <= _FEW_CAMERAS and fits[0].noise.excess.max() > _DISAGREEING:
+        for camera in range(len(first.own)):
+            doubted = first.with_noise(first.noise.doubting(camera))
+            fits.append(settled(settled(doubted, learns=False)))
+    return max(fits, key=lambda fit: fit.evidence)
+
+
+def _broken(fit: Fit) -> Solved:
     flares = [Step(time_s, 0, 0.3, 0.5) for time_s in flare_times_s(fit)]
     fit = _without_wild(settled(_with_steps(fit, *flares)) if flares else fit)
     for _ in range(_MOST_BY_SLOWING):
@@ -120,3 +131,12 @@ def solve(rough: Rough, world: World, mass: Prior, ablation: Prior) -> Solved:
             break
         fit = _without_wild(broken)
     return Solved(_without_wild(fit, by_fit=True), len(flares))
+
+
+def solve(rough: Rough, world: World, mass: Prior, ablation: Prior) -> Solved:
+    first = _first_fit(rough, world, mass, ablation)
+    steady = _broken(_whole(first))
+    drifting = settled(steady.fit.with_noise(steady.fit.noise.drifting()))
+    if drifting.evidence < steady.fit.evidence + _DRIFT_SHOWN:
+        return steady
+    return _broken(_whole(first.with_noise(first.noise.drifting())))

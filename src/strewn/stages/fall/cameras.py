@@ -15,7 +15,7 @@ from strewn.stages.fall.sightings import fireball_of
 # Falls that were recovered ended below these (Halliday et al. 1989).
 _HIGHEST_END_KM, _FASTEST_END_KM_S = 35.0, 10.0
 _VAGUE_MASS = 300.0  # The ratio of the ends of its 95% range.
-_POOR_ARCMIN, _POOR_DRIFT, _POOR_SHARE = 30.0, 0.03, 0.25
+_POOR_ARCMIN, _POOR_DRIFT, _POOR_SHARE = 30.0, 0.03, 0.2
 
 
 def _doubts(end: dict[str, Any], cameras: pd.DataFrame) -> list[str]:
@@ -32,11 +32,19 @@ def _doubts(end: dict[str, Any], cameras: pd.DataFrame) -> list[str]:
             "The cameras show too little slowing to weigh the body, so the field is long. "
             "Add a camera that saw the end, or give body.mass_kg."
         )
+    drift = np.ptp(cameras["clock_drift"])
+    if len(cameras) == 2 and drift > _POOR_DRIFT / 3:
+        doubts.append(
+            f"Cameras {' and '.join(cameras['camera'])} differ by {drift:.1%} in the speed. If one "
+            "site is wrong, so is the whole path, and two cameras cannot show which. Check both "
+            "sites and frame rates, or add a third camera."
+        )
     for row in cameras.itertuples():
-        faults = [f"misses the path by {row.rms_arcmin:.0f}′"] * (row.rms_arcmin > _POOR_ARCMIN)
-        if abs(row.clock_drift) > _POOR_DRIFT:
+        miss_arcmin = np.hypot(row.rms_arcmin, row.rms_along_arcmin)
+        faults = [f"misses the flight by {miss_arcmin:.0f}′"] * int(miss_arcmin > _POOR_ARCMIN)
+        if len(cameras) > 2 and abs(row.clock_drift) > _POOR_DRIFT:
             faults.append(f"has a clock that drifts by {row.clock_drift:+.0%} against the others")
-        if (wild := row.sightings - row.sightings_used) > _POOR_SHARE * row.sightings:
+        if (wild := row.sightings - row.sightings_used) > max(_POOR_SHARE * row.sightings, 2):
             faults.append(f"has {wild} wild points among {row.sightings}")
         if faults:
             mend = "Check its site, calibration and frame rate."

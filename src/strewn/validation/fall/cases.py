@@ -25,6 +25,7 @@ def lacking(name: str, data: Path | None) -> list[str]:
     """A sentence for the report, if the case's files are not in the data folder."""
     written = _written(name)
     files = [written[key]["file"] for key in ("atmosphere", "finds") if key in written]
+    files += written.get("cameras", {}).get("files", [])
     missing = [file for file in files if data is None or not (data / file).is_file()]
     return [f"{written['title']}: needs {' and '.join(missing)}."] if missing else []
 
@@ -43,8 +44,11 @@ class Case:
 
     @staticmethod
     def flown(name: str, data: Path | None) -> "Case":
-        scenario = scenario_of(name, data)
-        world = level_world(scenario)
+        return Case.of(level_world(scenario_of(name, data)))
+
+    @staticmethod
+    def of(world: World[Fall]) -> "Case":
+        scenario = world.given
         draws, fragments = design.sample(world)
         landings = design.land(world.at(draws), fragments)
         mixture, sources = ground.fit(landings, scenario.seed), nominal_sources(world)

@@ -63,7 +63,7 @@ def _place(case: Case) -> str:
     return case.world.given.title.partition(",")[0]
 
 
-def _recovered(
+def recovered(
     name: str, case: Case, least_inside: int, most_km2: float
 ) -> tuple[Block, list[Measure]]:
     finds, place = case.finds, _place(case)
@@ -216,7 +216,7 @@ def _learned(name: str, place: str, count: int, before: dict, after: dict) -> li
 def study(data: Path | None) -> Study:
     cases = {name: Case.flown(name, data) for name in _LIMITS if not lacking(name, data)}
     parts = [_skill(cases)] if cases else []
-    parts += [_recovered(name, case, *_LIMITS[name]) for name, case in cases.items()]
+    parts += [recovered(name, case, *_LIMITS[name]) for name, case in cases.items()]
     checks = _against_monte_carlo(cases["winchcombe"]) if "winchcombe" in cases else []
     blocks, measures = zip(*parts, _tc3(), strict=True)
     left_out = [text for name in _LIMITS for text in lacking(name, data)]
