@@ -1,17 +1,13 @@
 """How long a fireball's cameras take to solve on one core, from their files to the covariance."""
 
-import os
-from pathlib import Path
-
+from builders import ROOT
+from cases import DATA
 from timing import heading, seconds, show
 
 import strewn
 from strewn.products.fall.fireball import ends_of
 from strewn.stages.fall.sightings import fireball_of
 from strewn.validation.fall.cases import lacking, scenario_of
-
-ROOT = Path(__file__).parents[1]
-DATA = Path(os.environ.get("STREWN_SHARED", ROOT.parent / "shared"), "data")
 
 
 def solve(scenario):

@@ -4,6 +4,7 @@ A whole body's light rises ever more slowly to its peak. A flare leaps above tha
 """
 
 import numpy as np
+from scipy.ndimage import maximum_filter1d
 
 from strewn.evidence.cameras.fit import Fit
 from strewn.physics.planet import WGS84, height_and_up
@@ -20,9 +21,9 @@ def _leap(time_s: np.ndarray, light: np.ndarray, at: int, sigma: float) -> tuple
     before = slice(max(min(np.searchsorted(since_s, -_TREND_S), at - 4), 0), at)
     if since_s[at - 1] < -_TREND_S:  # A gap hides how the light got there.
         return 0.0, 0.0
-    slope = max(np.polyfit(since_s[before], light[before], 1)[0], 0.0)
-    excess = light - slope * since_s
-    excess = (excess - excess[before].mean())[at : np.searchsorted(since_s, _FADE_S)]
+    slope, level = np.polyfit(since_s[before], light[before], 1)
+    trend = level + (slope * since_s if slope > 0 else slope * since_s[at - 1])
+    excess = (light - trend)[at : np.searchsorted(since_s, _FADE_S)]
     sigma = max(sigma, np.std(np.diff(light[before])) / np.sqrt(2))  # Glare adds noise.
     best = 0.0, 0.0
     for count in np.searchsorted(since_s[at:], _RISE_S).clip(2):
@@ -50,7 +51,8 @@ def flare_times_s(fit: Fit) -> list[float]:
     flares = []
     for sigma, time_s, light in curves:
         smoother = [own_s for own, own_s, _ in curves if _SMOOTHER * own < sigma]
-        for at in range(4, len(time_s) - 2):
+        rising = maximum_filter1d(light, 3, origin=-1)[4:-2] - light[3:-3] > _LEAST_MAG / 3
+        for at in 4 + np.flatnonzero(rising):
             if not any(own_s[4] < time_s[at] < own_s[-1] - _APART_S for own_s in smoother):
                 flares.append(_leap(time_s, light, at, sigma))
     times_s = np.array([at_s for sigmas, at_s in sorted(flares)[::-1] if sigmas > _LEAST_SIGMAS])

@@ -20,7 +20,7 @@ _TRIED_KG = np.geomspace(1e-5, 1e7, 37)
 _MOST_BY_SLOWING, _CANDIDATES = 3, np.linspace(0.25, 0.95, 29)
 _WORTH_TRYING, _CONVINCING = 2.0, 3.0  # Gains in the log of the evidence.
 _DRIFT_SHOWN = 6.0  # A drift lets the best camera off too easily, so it must gain more.
-_FEW_CAMERAS, _DISAGREEING = 4, 2.0
+_FEW_CAMERAS, _STRAINED, _DISAGREEING = 4, 1.2, 2.0  # The last two are of `Noise.excess`.
 _LEAST_LOSS = 0.05
 
 
@@ -136,6 +136,8 @@ def _broken(fit: Fit) -> Solved:
 def solve(rough: Rough, world: World, mass: Prior, ablation: Prior) -> Solved:
     first = _first_fit(rough, world, mass, ablation)
     steady = _broken(_whole(first))
+    if steady.fit.noise.excess[1].max() < _STRAINED:
+        return steady
     drifting = settled(steady.fit.with_noise(steady.fit.noise.drifting()))
     if drifting.evidence < steady.fit.evidence + _DRIFT_SHOWN:
         return steady

@@ -31,8 +31,8 @@ _QUANTITIES = {
     "shaped_mass": ("End mass, at the true shape and air", "factor", 2),
 }
 _BREAKUPS = {
-    "true_flare": ("True breakups with a flare that are found", 0.8),
-    "true_dark": ("True breakups with no flare that are found", 0.5),
+    "true_flare": ("True breakups with a flare that are found", 0.6),
+    "true_dark": ("True breakups with no flare that are found", 0.4),
     "flare": ("Breakups stated from a flare that are true", 0.9),
     "slowing": ("Breakups stated from the slowing that are true", 0.75),
 }

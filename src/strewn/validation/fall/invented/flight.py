@@ -19,7 +19,7 @@ _FLARE_RISE_S, _FLARE_FADE_S = 0.03, 0.12
 class Break(NamedTuple):
     altitude_m: float
     share: float  # Of the mass, which leaves.
-    flare_mag: float = 0.0
+    flare_mag: float = 0.0  # About how far the light leaps.
 
 
 @dataclass(frozen=True)
@@ -92,7 +92,7 @@ def _leg(body: Meteoroid, air: Air, span_s: tuple, state: np.ndarray, *ends: Any
     for end in ends:
         end.terminal = True
     tolerances = {"rtol": 1e-10, "atol": [0.01] * 3 + [0.003] * 3 + [1e-5]}
-    longest_s = 0.1 if span_s[1] == _LONGEST_S else 10.0
+    longest_s = 0.15 if span_s[1] == _LONGEST_S else 10.0
     return solve_ivp(
         _rates, span_s, state, args=(body, air), events=ends, max_step=longest_s, **tolerances
     )
@@ -164,7 +164,8 @@ class Flight:
         for at_s, each in self.breaks:
             rise = np.clip((time_s - at_s) / _FLARE_RISE_S, 0, 1)
             fade = np.exp(-np.maximum(time_s - at_s - _FLARE_RISE_S, 0) / _FLARE_FADE_S)
-            magnitude -= 2.5 * np.log10(1 + (10 ** (0.4 * each.flare_mag) - 1) * rise * fade)
+            extra = (10 ** (0.4 * each.flare_mag) - 1) / (1 - each.share) ** (2 / 3)
+            magnitude -= 2.5 * np.log10(1 + extra * rise * fade)
         return magnitude
 
     def landing(self, ground_m: float = 0.0) -> tuple[float, float, float]:
