@@ -18,7 +18,7 @@ _HIGHEST_M, _MOST, _APART_S, _SMOOTHER = 70_000.0, 3, 0.3, 2.0
 def _leap(time_s: np.ndarray, light: np.ndarray, at: int, sigma: float) -> tuple[float, float]:
     """How far the light leaps from this sighting on, in sigmas, and when it is halfway up."""
     since_s = time_s - time_s[at]
-    before = slice(max(min(np.searchsorted(since_s, -_TREND_S), at - 4), 0), at)
+    before = slice(max(min(int(np.searchsorted(since_s, -_TREND_S)), at - 4), 0), at)
     if since_s[at - 1] < -_TREND_S:  # A gap hides how the light got there.
         return 0.0, 0.0
     slope, level = np.polyfit(since_s[before], light[before], 1)
@@ -52,7 +52,7 @@ def flare_times_s(fit: Fit) -> list[float]:
     for sigma, time_s, light in curves:
         smoother = [own_s for own, own_s, _ in curves if _SMOOTHER * own < sigma]
         rising = maximum_filter1d(light, 3, origin=-1)[4:-2] - light[3:-3] > _LEAST_MAG / 3
-        for at in 4 + np.flatnonzero(rising):
+        for at in (4 + np.flatnonzero(rising)).tolist():
             if not any(own_s[4] < time_s[at] < own_s[-1] - _APART_S for own_s in smoother):
                 flares.append(_leap(time_s, light, at, sigma))
     times_s = np.array([at_s for sigmas, at_s in sorted(flares)[::-1] if sigmas > _LEAST_SIGMAS])

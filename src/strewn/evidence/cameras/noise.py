@@ -14,7 +14,7 @@ from strewn.evidence.cameras.rays import ARCMIN, Rays, robust_sigma
 
 WAVES = 5
 _WAVE_SIZES = 1 / (1 + np.arange(WAVES))
-_LEAST_SCATTER, _LEAST_SHARED, _LEAST_PACE = 0.05 * ARCMIN, ARCMIN, 2.5e-3
+_LEAST_SCATTER, _LEAST_SHARED, _LEAST_PACE = 0.05 * ARCMIN, ARCMIN, 4e-3
 _FEW, _FEW_SCATTER = 5, 3 * ARCMIN  # So few sightings cannot show that a camera is better.
 _USUAL_ARC_RAD = np.radians(30)
 _DRIFTING, _FAR_OFF = 0.02, 60 * ARCMIN

@@ -15,7 +15,7 @@ from strewn.flight.world import World
 
 # A tumbling body's drag wanders, and it may shed pieces too small to show. So at these shares of
 # the flight its mass may step by about this much in the log, either way.
-_WANDERS, _WANDER = np.array([0.55, 0.7, 0.8, 0.88, 0.94]), 0.17
+_WANDERS, _WANDER = np.array([0.55, 0.7, 0.8, 0.88, 0.94]), 0.2
 _TRIED_KG = np.geomspace(1e-5, 1e7, 37)
 _MOST_BY_SLOWING, _CANDIDATES = 3, np.linspace(0.25, 0.95, 29)
 _WORTH_TRYING, _CONVINCING = 2.0, 3.0  # Gains in the log of the evidence.

@@ -23,7 +23,8 @@ def ecef_m(latitude_deg: float, longitude_deg: float, height_m: float) -> np.nda
 
 def place_of(position_m: np.ndarray) -> np.ndarray:
     """Latitude and longitude in degrees, and height in metres."""
-    return np.array(_ECEF.transform(*position_m, direction="INVERSE"))
+    x, y, z = position_m
+    return np.array(_ECEF.transform(x, y, z, direction="INVERSE"))
 
 
 def east_north_up(latitude_deg: float, longitude_deg: float) -> np.ndarray:
