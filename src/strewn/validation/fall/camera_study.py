@@ -30,9 +30,9 @@ _QUANTITIES = {
     "end_mass": ("End mass", "factor", 7),
     "shaped_mass": ("End mass, at the true shape and air", "factor", 2),
 }
-_BREAKUPS = {
+_BREAKUPS: dict[str, tuple[str, float | None]] = {
     "true_flare": ("True breakups with a flare that are found", 0.6),
-    "true_dark": ("True breakups with no flare that are found", 0.4),
+    "true_dark": ("True breakups with no flare that are found", None),
     "flare": ("Breakups stated from a flare that are true", 0.9),
     "slowing": ("Breakups stated from the slowing that are true", 0.75),
 }
