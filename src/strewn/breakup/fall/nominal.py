@@ -66,7 +66,7 @@ def doubts(world: World[Fall], sources: list[asteroid.Source]) -> Iterator[str]:
                 f"{source.pressure_pa[0]:.3g} Pa, above its strength."
             )
         largest_kg = asteroid.mass_at_kg(world, source, 1.0)[0]
-        if 0 < source.stones_kg[0] < largest_kg * (1 - 1e-9):
+        if 0 < source.stones_kg[0] < largest_kg * (1 - 1e-9) and not world.seen:
             yield (
                 f"Breakup {number} leaves {source.stones_kg[0]:.3g} kg of stones, less than its "
                 f"largest size of {largest_kg:.3g} kg. Lower that, or the dust fraction."

@@ -8,7 +8,7 @@ from scipy.interpolate import CubicHermiteSpline
 
 from strewn.evidence.cameras import model
 from strewn.evidence.cameras.model import Model
-from strewn.evidence.cameras.noise import WAVES, Noise, waves
+from strewn.evidence.cameras.noise import WAVES, WAVES_OF, Noise, waves
 from strewn.evidence.cameras.rays import Rays
 from strewn.physics.geodesy import unit
 
@@ -127,7 +127,7 @@ class Fit:
 
     @cached_property
     def prior_sigmas(self) -> np.ndarray:
-        waves = self.noise.shared_rad.T.repeat(WAVES, 1)
+        waves = self.noise.shared_rad.T.repeat(WAVES_OF, 1)
         own = np.column_stack([self.problem.clock_sigma_s, self.noise.pace, waves])
         return np.append(self.sigma[self.free], own)
 
@@ -212,7 +212,7 @@ class Fit:
         misses += (self.linear[..., free:-1] * own_step[self.problem.rays.camera]).sum(-1)
         variances = (covariance.diagonal() * self.prior_sigmas**2)[free:].reshape(self.own.shape)
         squares = (self.own + own_step) ** 2 + variances
-        shared2 = squares[:, 2:].reshape(-1, 2, WAVES).sum(-1).T
+        shared2 = np.add.reduceat(squares[:, 2:], [0, WAVES_OF[0]], 1).T
         return self.with_noise(self.noise.learned(misses, shared2, squares[:, PACE]))
 
 

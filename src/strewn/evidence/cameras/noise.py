@@ -13,6 +13,9 @@ from strewn.evidence.cameras.line import arc_rad
 from strewn.evidence.cameras.rays import ARCMIN, Rays, robust_sigma
 
 WAVES = 5
+# How many waves take their size from each axis. A camera that points true across the track does
+# so along it too, so the constant one along the track goes with those across it.
+WAVES_OF = np.array([WAVES + 1, WAVES - 1])
 _WAVE_SIZES = 1 / (1 + np.arange(WAVES))
 _LEAST_SCATTER, _LEAST_SHARED, _LEAST_PACE = 0.05 * ARCMIN, ARCMIN, 4e-3
 _FEW, _FEW_SCATTER = 5, 3 * ARCMIN  # So few sightings cannot show that a camera is better.
@@ -85,7 +88,7 @@ class Noise:
             least = max(_LEAST_SCATTER, _FEW_SCATTER * (_FEW / count) ** 2)
             scatter[:, camera] = np.maximum(np.sqrt(power / max(count - 3, 1)), least)
         usual = np.maximum(scatter, _LEAST_SHARED)
-        shared = np.sqrt((_FREEDOM * usual**2 + shared2) / (_FREEDOM + WAVES))
+        shared = np.sqrt((_FREEDOM * usual**2 + shared2) / (_FREEDOM + WAVES_OF[:, None]))
         # Only a majority can say whose clock is wrong, so none is surer than the median one.
         pace = np.sqrt((_LEAST_PACE**2 + np.maximum(pace2, np.median(pace2))) / 2)
         pace = pace if self.drifts else self.pace

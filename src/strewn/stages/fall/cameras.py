@@ -12,7 +12,7 @@ from strewn.products.fall.fireball import cameras_table, ends_of, track_table
 from strewn.scenario.seen_fall import SeenFall
 from strewn.stages.fall.sightings import fireball_of
 
-# Falls that were recovered ended below these (Halliday et al. 1989).
+# A customary rule of thumb for fireballs that drop stones.
 _HIGHEST_END_KM, _FASTEST_END_KM_S = 35.0, 10.0
 _VAGUE_MASS = 300.0  # The ratio of the ends of its 95% range.
 _POOR_ARCMIN, _POOR_DRIFT, _POOR_SHARE = 30.0, 0.03, 0.2

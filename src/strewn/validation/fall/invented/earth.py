@@ -45,10 +45,10 @@ class Air:
 
     @staticmethod
     def calm(time: datetime, latitude_deg: float, longitude_deg: float) -> "Air":
-        """NRLMSIS 2.1, which is not the version that Strewn flies."""
+        """NRLMSISE-00. Later versions restrict commercial use."""
         when = np.datetime64(time.replace(tzinfo=None))
         column = pymsis.calculate(
-            when, longitude_deg, latitude_deg, HEIGHTS_M / 1e3, [150], [150], [[4] * 7], version=2.1
+            when, longitude_deg, latitude_deg, HEIGHTS_M / 1e3, [150], [150], [[4] * 7], version=0
         )
         density, *_, temperature = column.reshape(len(HEIGHTS_M), -1).T.astype(float)
         return Air(np.log(density), temperature, np.zeros(len(HEIGHTS_M), complex))
