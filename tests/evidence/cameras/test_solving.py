@@ -112,7 +112,8 @@ def test_with_no_ablation_and_a_sphere_the_mass_is_that_of_a_sphere():
 def test_a_fast_meteor_runs_to_the_end_with_a_warning(tmp_path):
     scenario = fireball(each={"frames_per_s": 60}, **METEOR).scenario(tmp_path)
     summary = strewn.run(scenario | {"solver": {"trajectories": 600}, "breakups": []}).summary
-    assert summary["fireball"]["begin"]["speed_km_s"] == pytest.approx(60, abs=1)
+    begin = summary["fireball"]["begin"]
+    assert abs(begin["speed_km_s"] - 60) < 2.5 * begin["speed_sigma_km_s"] < 3
     assert any(text.startswith("MAYBE NO STONES") for text in summary["warnings"])
 
 

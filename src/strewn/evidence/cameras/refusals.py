@@ -118,7 +118,7 @@ def refuse_strays(line: Line, pair: tuple[int, int]) -> None:
 
 def refuse_clocks(rays: Rays, offsets_s: np.ndarray) -> list[str]:
     """Of cameras that agree on the path. Returns warnings."""
-    worst = int(np.abs(offsets_s).argmax())
+    worst = int((offsets_s if len(offsets_s) == 2 else np.abs(offsets_s)).argmax())  # Two tie.
     apart_s = offsets_s[worst] - np.median(np.delete(offsets_s, worst))
     rest = f"that of {rays.cameras[1 - worst].label}" if len(offsets_s) == 2 else "the others"
     way = "ahead of" if apart_s > 0 else "behind"

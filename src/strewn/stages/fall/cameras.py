@@ -39,14 +39,14 @@ def _doubts(end: dict[str, Any], cameras: pd.DataFrame) -> list[str]:
             "site is wrong, so is the whole path, and two cameras cannot show which. Check both "
             "sites and frame rates, or add a third camera."
         )
-    if len(cameras) == 3 and cameras["rms_arcmin"].max() > _POOR_ARCMIN / 2:
+    misses_arcmin = np.hypot(cameras["rms_arcmin"], cameras["rms_along_arcmin"])
+    are_poor = (misses_arcmin > _POOR_ARCMIN) | (cameras["rms_arcmin"] > _POOR_ARCMIN / 2)
+    if len(cameras) == 3 and are_poor.any():
         doubts.append(
             "The three cameras disagree on the path, and so few may put the blame on a good one. "
             "The path may be further off than its errors say. Check all three, or add a fourth."
         )
-    for row in cameras.itertuples():
-        miss_arcmin = np.hypot(row.rms_arcmin, row.rms_along_arcmin)
-        poor = miss_arcmin > _POOR_ARCMIN or row.rms_arcmin > _POOR_ARCMIN / 2
+    for row, miss_arcmin, poor in zip(cameras.itertuples(), misses_arcmin, are_poor, strict=True):
         faults = [f"misses the flight by {miss_arcmin:.0f}′"] * bool(poor)
         if len(cameras) > 2 and abs(row.clock_drift) > _POOR_DRIFT:
             faults.append(f"has a clock that drifts by {row.clock_drift:+.0%} against the others")
