@@ -27,7 +27,8 @@ def test_import_fetch_and_run(tmp_path, mirror, monkeypatch, capsys):
     assert exit_status("fetch", path) == 0
     assert "geoid" not in capsys.readouterr().out
     path.write_text(path.read_text() + SMALL)
-    summary = strewn.run(path).summary
+    summary = (result := strewn.run(path)).summary
+    assert "3,400 kg/m³, assumed" in result.report_html
     assert summary["fireball"]["end"]["altitude_km"] == pytest.approx(25, abs=0.3)
     assumed = [text for text in summary["warnings"] if "Assumed for" in text]
     assert len(assumed) == 1 and "body.density_kg_m3" in assumed[0]
@@ -67,7 +68,7 @@ def test_an_unfit_set_is_refused_by_name(tmp_path, capsys, cause):
 
 def test_a_sweep_of_the_wind_error_solves_once_and_maps_its_rows(tmp_path):
     base, table, out = tmp_path / "fall.yaml", tmp_path / "rows.csv", tmp_path / "out"
-    assert exit_status("import", *write_cameras(tmp_path), "--out", base) == 0
+    assert exit_status("import", *write_cameras(tmp_path, ["a", "b"]), "--out", base) == 0
     base.write_text(base.read_text() + SMALL)
     table.write_text("atmosphere.wind_sigma_m_s,start.altitude_km\n1,\n9,\n9,30\n")
     done = forked_strewn("sweep", base, table, "--out", out, "--cores", 1)

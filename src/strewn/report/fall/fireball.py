@@ -85,7 +85,7 @@ class Sightings:
         )
         caption = (
             f"Errors are one sigma. Heights are {datum}. Speeds and angles are relative to the "
-            "ground. Masses are of the leading piece, from its slowing."
+            "ground. Masses are of the leading piece."
         )
         title = f"It was last seen {end['altitude_km']:.1f} km up, at {end['speed_km_s']:.1f} km/s"
         return Block("fireball", title, caption, table=table)
@@ -94,8 +94,9 @@ class Sightings:
         body, facts = given.body, self.facts
         own, size = "The scenario's own", "From the slowing, at that density and shape"
         density = f"{nominal(whole.body.density_kg_m3):,.0f} kg/m³"
+        is_known = body.density_kg_m3 and "body.density_kg_m3" not in (given.assumed or {})
         rows = {
-            "Density": f"{density}, " + ("as given" if body.density_kg_m3 else "assumed"),
+            "Density": f"{density}, " + ("as given" if is_known else "assumed"),
             "Shape": f"That of drag.model {whole.drag.model}",
             "Size": size,
             "Ablation": own,
