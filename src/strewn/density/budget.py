@@ -23,8 +23,11 @@ class Allocation:
 
 
 def swept_key(scenario: Fall) -> str | None:
-    """The key of a whole body's size, where that is uniform: size bins keep its sharp ends."""
-    for key in () if scenario.breakups else ("mass_kg", "diameter_m"):
+    """The key of a whole body's size, where that is uniform: size bins keep its sharp ends.
+
+    A seen body's size does not move it, so it is drawn like any other input.
+    """
+    for key in () if scenario.breakups or scenario.cameras else ("mass_kg", "diameter_m"):
         if isinstance(getattr(scenario.body, key), Uniform):
             return f"body.{key}"
     return None

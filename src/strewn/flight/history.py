@@ -14,6 +14,8 @@ from strewn.physics.planet import height_and_up
 
 _DARK_M_S = 2_000.0  # No fireball is seen much slower than this.
 
+_UNSEEN_S, _SHINING_M_S = np.geomspace(0.02, 60, 200), 3e3
+
 
 def described(world: World, state: State) -> pd.DataFrame:
     """States as users read them."""
@@ -85,6 +87,18 @@ def seen_history(world: World) -> pd.DataFrame:
     nodes = np.arange(len(world.seen.values))
     states = world.seen.state(world.scenario, pd.DataFrame(index=nodes), nodes)[0]
     return described(world, states).assign(pressure_pa=pressure_pa(world, states, BODY_SHAPE))
+
+
+def past_the_peak(world: World) -> pd.DataFrame:
+    """`seen_history`, flown on while it shines if the pressure still rose at the last sighting."""
+    assert world.seen
+    seen = seen_history(world)
+    if seen["pressure_pa"].argmax() < len(seen) - 1:
+        return seen
+    last = world.seen.state(world.scenario, world.draws, -1)[0]
+    later = world.fly(last, BODY_SHAPE, end_time_s=last.time_s + _UNSEEN_S)
+    rows = described(world, later).assign(pressure_pa=pressure_pa(world, later, BODY_SHAPE))
+    return pd.concat([seen, rows[later.speed_m_s > _SHINING_M_S]], ignore_index=True)
 
 
 def history(

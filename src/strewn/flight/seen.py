@@ -32,6 +32,10 @@ class Seen:
     nominal: Flown  # Realised.
     mass_is_given: bool  # Then it is the shape that follows from the slowing.
 
+    @property
+    def last_s(self) -> float:
+        return float(self.values[-1, 0])
+
     def _at(self, draws: pd.DataFrame, node: Lanes) -> np.ndarray:
         """(quantity, draw)"""
         nodes = np.broadcast_to(node, len(draws))

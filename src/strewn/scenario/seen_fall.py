@@ -20,6 +20,10 @@ class SeenBody(Body):
     @model_validator(mode="after")
     def _check(self) -> Self:
         self.one_of("diameter_m", "mass_kg", required=False)
+        if self.area_m2 is not None:
+            raise KeyProblem(
+                "area_m2", "is for kind: trajectory. Give density_kg_m3, or leave it out"
+            )
         return self
 
 

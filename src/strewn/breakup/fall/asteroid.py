@@ -4,7 +4,7 @@ A *source* of stones is a breakup or, numbered after them, whatever is left of t
 """
 
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 import pandas as pd
@@ -29,6 +29,7 @@ from strewn.scenario.fall import Breakup, Fall
 
 _DEFAULT_MIN_MASS_KG = 1e-3
 _DEFAULT_MAX_SHARE = 0.7  # Of the diameter of all the stones together (section 5.1).
+_S = TypeVar("_S", bound=State)
 
 
 @dataclass(frozen=True)
@@ -100,12 +101,17 @@ def _fly_to(
     )
 
 
+def _either(where: Lanes, this: _S, other: _S) -> _S:
+    """`this` in the draws marked, and `other` in the rest."""
+    return replace(
+        other, **{name: np.where(where, vars(this)[name], x) for name, x in vars(other).items()}
+    )
+
+
 def after(source: Source, breakup: Breakup, before: State) -> State:
     """The body that flies on. Where none is left it keeps a mass, to be flown with no weight."""
     left = np.where(breakup.mass_fraction < 1, 1 - breakup.mass_fraction, 1.0)
-    broken = replace(source, mass_kg=source.mass_kg * left)
-    values = {name: getattr(broken, name) for name in vars(before)}
-    return State(**{n: np.where(source.happens, v, getattr(before, n)) for n, v in values.items()})
+    return _either(source.happens, replace(source, mass_kg=source.mass_kg * left), before)
 
 
 def _node_before(path: pd.DataFrame, breakup: Breakup) -> np.ndarray:
@@ -122,17 +128,27 @@ def _node_before(path: pd.DataFrame, breakup: Breakup) -> np.ndarray:
 def _along_a_seen_path(
     world: World[Fall], seen: Seen, integrator: Integrator
 ) -> tuple[list[Source], State, Lanes]:
-    """Breakups release stones from the path as it was seen, and do not change it."""
+    """Breakups release stones from the path as it was seen, and do not change it.
+
+    Those after the last sighting break the last piece, as they would any body.
+    """
     path, whole, found = seen_history(world.at(NOMINAL)), np.True_, []
     left: Lanes = 1.0  # The share that earlier breakups have left.
+    last = seen.state(world.scenario, world.draws, -1)[0]
+    last_s, late = last.time_s, np.False_
     for breakup in world.scenario.breakups:
         body, unbroken_kg = seen.state(world.scenario, world.draws, _node_before(path, breakup))
         heavier = left * unbroken_kg / body.mass_kg
         source = _fly_to(world, body, whole, breakup, integrator, heavier)
+        late = late | (source.happens & (source.time_s > last_s))
+        if late.any():
+            unseen = _fly_to(world, last, whole, breakup, integrator)
+            source = _either(late, unseen, source)
+            last = _either(late, after(unseen, breakup, last), last)
         whole = whole & ~(source.happens & (breakup.mass_fraction >= 1))
         left = np.where(source.happens & whole, left * (1 - breakup.mass_fraction), left)
         found.append(source)
-    return found, seen.state(world.scenario, world.draws, -1)[0], whole
+    return found, last, whole
 
 
 def _from_the_start(

@@ -65,6 +65,11 @@ def doubts(world: World[Fall], sources: list[asteroid.Source]) -> Iterator[str]:
                 f"Breakup {number} happens at once: the dynamic pressure is already "
                 f"{source.pressure_pa[0]:.3g} Pa, above its strength."
             )
+        if world.seen and breakup.mass_fraction >= 1 and source.time_s[0] < world.seen.last_s:
+            yield (
+                f"Breakup {number} takes the whole body, so the piece that the cameras saw fly on "
+                "is not on the map. To keep it, give that breakup a mass_fraction below 1."
+            )
         largest_kg = asteroid.mass_at_kg(world, source, 1.0)[0]
         if 0 < source.stones_kg[0] < largest_kg * (1 - 1e-9) and not world.seen:
             yield (
@@ -87,9 +92,13 @@ def paths(world: World[Fall], sources: list[asteroid.Source]) -> pd.DataFrame:
     body, legs, seen = world.start(), [], seen_history(world) if world.seen else None
 
     def up_to(end_s: float) -> pd.DataFrame:
-        if seen is None:
+        if seen is None or world.seen is None:
             return history(world, body, end_s, BODY_SHAPE, points=40)
-        return seen[seen["time_s"].between(np.ravel(body.time_s)[0] - 1e-6, end_s)]
+        leg = seen[seen["time_s"].between(np.ravel(body.time_s)[0] - 1e-6, end_s)]
+        if not seen["time_s"].iloc[-1] < end_s < np.inf:
+            return leg
+        dark = world.seen.state(world.scenario, world.draws, -1)[0] if len(leg) else body
+        return pd.concat([leg[:-1], history(world, dark, end_s, BODY_SHAPE, points=40)])
 
     for index, (breakup, source) in enumerate(zip(world.scenario.breakups, sources, strict=False)):
         legs.append(up_to(source.time_s[0]).assign(source=index, what="body"))

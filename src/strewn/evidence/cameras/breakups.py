@@ -51,6 +51,7 @@ def breakups_of(solved: Solved, path: pd.DataFrame, zero_s: float) -> list[Found
     fit, found = solved.fit, []
     sigmas = np.zeros(len(fit.flight))
     sigmas[fit.free] = np.linalg.norm(fit.root()[: len(fit.free)], axis=1)
+    path = path.drop_duplicates("time_s")  # It may have burnt up.
     sinking_km_s = -np.gradient(path["altitude_km"], path["time_s"])
     for number, row in enumerate(solved.breakups):
         time_s = fit.flight[row] - zero_s

@@ -17,6 +17,14 @@ from strewn.stages.fall.ground import ground_of, planning_of
 from strewn.stages.profiles import NO_WIND
 
 _TOO_MUCH = 1.02
+_FEW_FLIGHTS = (
+    "More mass lands than entered, because a few flights stand for nearly all of it. "
+    "Trust counts and not masses, or raise solver.trajectories."
+)
+_TAKEN_TWICE = (
+    "The stones and dust outweigh the body, because the breakups leave less than the piece that "
+    "the cameras saw fly on. Lower their mass_fraction."
+)
 
 
 def _headline(ground: Ground) -> dict[str, Any]:
@@ -53,12 +61,9 @@ def _results(scenario: Fall, task: Task, ground: Ground) -> dict[str, Any]:
         "lost_kg": field["lost"]["mass_kg"],
     }
     ablated_kg = max(body["initial_kg"] - sum(kept_kg.values()), 0.0)
-    # A seen piece lands as it was seen, whatever the breakups are said to take from it.
-    if sum(kept_kg.values()) > _TOO_MUCH * body["initial_kg"] and not scenario.cameras:
-        task.warnings.append(
-            "More mass lands than entered, because a few flights stand for nearly all of it. "
-            "Trust counts and not masses, or raise solver.trajectories."
-        )
+    if sum(kept_kg.values()) > _TOO_MUCH * body["initial_kg"]:
+        own = scenario.cameras and task.given.breakups
+        task.warnings.append(_TAKEN_TWICE if own else _FEW_FLIGHTS)
     return {
         "solver": {"method": scenario.solver.method, "trajectories": field["trajectories"]},
         **({"fireball": task.facts_of("cameras")["fireball"]} if scenario.cameras else {}),

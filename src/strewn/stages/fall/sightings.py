@@ -13,7 +13,7 @@ from strewn.evidence.cameras.rays import Rays
 from strewn.evidence.cameras.rough import Rough, rough_flight
 from strewn.evidence.cameras.solve import Prior, Solved, solve
 from strewn.evidence.cameras.spread import table_and_modes
-from strewn.flight.history import seen_history
+from strewn.flight.history import past_the_peak, seen_history
 from strewn.flight.seen import LOG_ABLATION, LOG_MASS, Seen
 from strewn.flight.weather import weather_of
 from strewn.flight.world import World
@@ -33,6 +33,8 @@ DENSITY_KG_M3 = 3_400.0  # An ordinary chondrite's.
 _ANY_MASS = Prior(0.0, 4.0)
 _ANY_ABLATION = Prior(float(np.log(Body.VARIANTS["basic"]["ablation_s2_m2"])), 0.7)
 _LEAST_MASS_SIGMA = 0.05
+_ODD_SHAPE = 1.7  # Two sigmas of the drag of stones.
+_UNSLOWED = 0.99  # Of the first speed.
 
 
 def _found(
@@ -99,6 +101,27 @@ def _priors(given: SeenFall, whole: Fall) -> tuple[Prior, Prior]:
     return mass, ablation
 
 
+def _size_doubts(body: Body, world: World[Fall], breakups: list[Found]) -> list[str]:
+    """A given size is kept, whatever odd shape or unseen breakup that takes."""
+    assert world.seen
+    path, needs = seen_history(world), []
+    shape = np.cbrt(path["mass_kg"].iloc[0] / np.exp(world.seen.values[0, LOG_MASS]))
+    if not 1 / _ODD_SHAPE < shape < _ODD_SHAPE:
+        needs.append(f"has {shape:.2g} times the drag of its assumed shape")
+    unslowed = path[path["speed_km_s"] > _UNSLOWED * path["speed_km_s"].iloc[0]]
+    needs += [
+        f"sheds {each.mass_fraction:.0%} of itself at {each.altitude_km:.0f} km, where nothing "
+        "shows a breakup"
+        for each in breakups
+        if each.shown_by == "slowing" and each.altitude_km > unslowed["altitude_km"].min()
+    ]
+    key = "mass_kg" if body.diameter_m is None else "diameter_m"
+    return [
+        f"body.{key} suits the slowing only if the body {', and '.join(needs)}. That is assumed. "
+        "Check that key and the density, or leave it out."
+    ] * bool(needs)
+
+
 @dataclass(frozen=True)
 class Fireball:
     solved: Solved
@@ -127,6 +150,7 @@ def fireball_of(scenario: SeenFall) -> Fireball:
         whole = completed(scenario, found)
         return replace(column.world(whole), seen=Seen(table, modes, realised(whole), given))
 
-    breakups = breakups_of(solved, seen_history(world()), zero_s)
+    breakups = breakups_of(solved, past_the_peak(world()), zero_s)
     found["breakups"] = [each.as_breakup() for each in breakups]
+    warnings += _size_doubts(scenario.body, world(), breakups) if given else []
     return Fireball(solved, convergence_deg(rough.line), zero_s, found, breakups, world(), warnings)
