@@ -10,7 +10,7 @@ from scipy import stats
 from strewn.breakup.fall.nominal import nominal_sources
 from strewn.density.continuum import ground_mixture
 from strewn.evidence.candidates import Candidates
-from strewn.evidence.learning import Lesson
+from strewn.evidence.learning import Clues, Lesson
 from strewn.evidence.responses import Responses
 from strewn.products.fall.by_mass import at_mass, stones_by_mass
 from strewn.products.fall.finds import scored, statistics
@@ -46,7 +46,7 @@ class Fall:
         return Candidates.of(self.responses, self.stones, finds[MASSES[1:]].to_numpy(), 7)
 
     def lesson(self, finds):
-        return Lesson.of(self.candidates(finds), self.places_km(finds))
+        return Lesson.of(Clues(self.candidates(finds), self.places_km(finds)))
 
 
 @pytest.fixture(scope="module")

@@ -168,7 +168,7 @@ rule footprint:
         RUN_JOB
 
 
-# The fall line, and the finds with what they teach.
+# The fall line, and the finds and echoes with what they teach.
 rule products:
     input:
         cameras=wiring.files_of("cameras"),
@@ -179,6 +179,7 @@ rule products:
         fall_line_parquet="{folder}stages/products-{key}/fall_line.parquet",
         member_fall_lines_parquet="{folder}stages/products-{key}/member_fall_lines.parquet",
         finds_parquet="{folder}stages/products-{key}/finds.parquet",
+        echoes_parquet="{folder}stages/products-{key}/echoes.parquet",
         learned_parquet="{folder}stages/products-{key}/learned.parquet",
         facts_json="{folder}stages/products-{key}/facts.json",
     log:

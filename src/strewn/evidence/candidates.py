@@ -8,7 +8,8 @@ from scipy.special import ndtr, softmax
 from strewn.breakup.ejection import nested_gaussians
 from strewn.density.blend import MASS
 from strewn.density.gaussians import Gaussians, outer
-from strewn.evidence.responses import STEP_BLUR, Responses
+from strewn.evidence.releases import STEP_BLUR
+from strewn.evidence.responses import Responses
 
 _SHAPE_REACH = 2.7  # In sigmas.
 _MASSES = 24  # At which a range is summed.
@@ -69,6 +70,15 @@ class Candidates:
 
     def take(self, index: np.ndarray | slice) -> "Candidates":
         return replace(self, **{name: value[index] for name, value in vars(self).items()})
+
+    def on(self, axes: slice) -> "Candidates":
+        return Candidates(
+            self.log_weight,
+            self.mean[..., axes],
+            np.ascontiguousarray(self.shared[..., axes, :]),
+            self.fixed[..., axes, axes],
+            self.scatter[..., axes, axes],
+        )
 
     def places(self, errors: np.ndarray, doubt: np.ndarray, scale: float) -> Gaussians:
         """Landings (stone, kick, candidate), given the shared errors' mean and covariance."""

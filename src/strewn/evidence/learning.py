@@ -1,5 +1,6 @@
-"""What finds teach: the errors that all stones of a fall share, and how widely its stones scatter.
+"""What finds and echoes teach: the errors that all stones share, and how widely stones scatter.
 
+An echo is taken as a find in the air.
 A find's likelihood is a mixture over its candidates, and a small chance that it is simply wrong.
 Expectation propagation (Minka 2001) stands a Gaussian *site* in for each. Taking one site out
 gives the map of all the other finds, so every find is scored at the price of one fit.
@@ -8,9 +9,10 @@ The fit is made for several *guesses*: a factor on the scatter, and whether the 
 are as stated or far larger. The finds weigh those by Bayes' rule.
 """
 
-from dataclasses import dataclass, replace
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
 from functools import cached_property
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from scipy.special import logsumexp, softmax
@@ -50,10 +52,42 @@ class _Natural(NamedTuple):
         return _Natural(self.precision - sites.precision, self.pull - sites.pull)
 
 
-class _Finds(NamedTuple):
+@dataclass(frozen=True)
+class Clues:
+    """Finds, or else echoes."""
+
     candidates: Candidates
     places_km: np.ndarray
-    log_wrong: np.ndarray  # Of the density of each place, were the find wrong, times that chance.
+    wrong: float = _WRONG_FIND
+    least_scale: float = 0.0  # They cannot show that the scatter's factor is below this.
+
+    def predicted(self) -> Gaussians:
+        size = self.candidates.shared.shape[-1]
+        return self.candidates.places(np.zeros(size), np.diag(_sigmas(_STATED, size) ** 2), 1.0)
+
+    @cached_property
+    def _field(self) -> tuple[np.ndarray, np.ndarray]:
+        return _flat([self.predicted()], np.ones(1)).pooled()
+
+    def log_wrong(self, places_km: np.ndarray) -> np.ndarray:
+        """Of the density of each place, were the clue wrong, times that chance.
+
+        A wrong one lies anywhere in or far around the predicted field, by Cauchy's law.
+        """
+        offsets, spread = places_km - self._field[0], self._field[1] + np.eye(2)
+        distance2 = (offsets * np.linalg.solve(spread, offsets.T).T).sum(1)
+        peak = self.wrong / (2 * np.pi * np.sqrt(np.linalg.det(spread)))
+        return np.log(peak) - 1.5 * np.log1p(distance2)
+
+    def is_likelier_right(self, places_km: np.ndarray, density_per_km2: Any) -> np.ndarray:
+        """For clues that were not learned from, with the density that a learned map gives them."""
+        return (1 - self.wrong) * density_per_km2 > np.exp(self.log_wrong(places_km))
+
+
+class _Group(NamedTuple):
+    clues: Clues
+    log_weight: np.ndarray  # Of its candidates, times the chance that the clue is right.
+    log_wrong: np.ndarray
 
 
 class _Fit(NamedTuple):
@@ -65,18 +99,20 @@ class _Fit(NamedTuple):
     sites: _Natural
     log_evidence: float
     log_density: np.ndarray  # Of each find, from the others.
-    shares: np.ndarray  # Of each candidate in explaining it. What is missing from 1 is "wrong".
+    # For each group: each candidate's share in explaining a find. What 1 lacks is "wrong".
+    shares: list[np.ndarray]
 
 
 def _tilted(
-    finds: _Finds, others: _Natural, scale: float
+    group: _Group, others: _Natural, scale: float
 ) -> tuple[_Natural, np.ndarray, np.ndarray]:
     """The sites that match each find's own posterior in its moments, its density, and shares."""
     errors, doubt = others.moments()
-    landings = finds.candidates.places(errors, doubt, scale)
+    finds = group.clues
+    landings = finds.candidates.places(errors, doubt, max(scale, finds.least_scale))
     log_each, inverse, pull = landings.compared(finds.places_km[:, None, None])
-    log_each += finds.candidates.log_weight + np.log1p(-_WRONG_FIND)
-    log_density = np.logaddexp(logsumexp(log_each, (1, 2)), finds.log_wrong)
+    log_each += group.log_weight
+    log_density = np.logaddexp(logsumexp(log_each, (1, 2)), group.log_wrong)
     shares = np.exp(log_each - log_density[:, None, None])
     # The slope and curvature of the log density, against the mean of the shared errors.
     shared = finds.candidates.shared
@@ -97,14 +133,26 @@ def _sigmas(of_errors_and_shift: tuple[float, float], size: int) -> np.ndarray:
     return np.repeat(of_errors_and_shift, [size - 2, 2])
 
 
-def _fitted(finds: _Finds, log_scale: float, wide: bool, first: _Natural | None) -> _Fit:
-    count, size = len(finds.places_km), finds.candidates.shared.shape[-1]
+def _all_tilted(
+    groups: list[_Group], others: _Natural, scale: float
+) -> tuple[_Natural, np.ndarray, list[np.ndarray]]:
+    ends = np.cumsum([len(group.log_wrong) for group in groups])[:-1]
+    own = zip(groups, *(np.split(each, ends) for each in others), strict=True)
+    parts = [_tilted(group, _Natural(*rest), scale) for group, *rest in own]
+    sites, log_densities, shares = zip(*parts, strict=True)
+    joined = _Natural(*map(np.concatenate, zip(*sites, strict=True)))
+    return joined, np.concatenate(log_densities), list(shares)
+
+
+def _fitted(finds: list[_Group], log_scale: float, wide: bool, first: _Natural | None) -> _Fit:
+    count = sum(len(group.log_wrong) for group in finds)
+    size = finds[0].clues.candidates.shared.shape[-1]
     prior = _Natural(np.diag(_sigmas(_WIDE if wide else _STATED, size) ** -2), np.zeros(size))
     sites = first or _Natural(np.zeros((count, size, size)), np.zeros((count, size)))
     posterior, settled = prior.times(sites), False
     for rounds_left in reversed(range(_MOST_ROUNDS)):
         others = posterior.without_each(sites)
-        wanted, log_density, shares = _tilted(finds, others, np.exp(log_scale))
+        wanted, log_density, shares = _all_tilted(finds, others, np.exp(log_scale))
         if settled or not rounds_left:
             break
         before, doubt = posterior.moments()
@@ -130,7 +178,7 @@ def _log_weights(fits: list[_Fit]) -> np.ndarray:
     return np.log(widths * prior) + [fit.log_evidence for fit in fits]
 
 
-def _guesses(finds: _Finds) -> list[_Fit]:
+def _guesses(finds: list[_Group]) -> list[_Fit]:
     """From a wide scatter down, so that no fit starts by taking a good find for a wrong one."""
     fits: list[_Fit] = []
 
@@ -154,15 +202,6 @@ def _guesses(finds: _Finds) -> list[_Fit]:
     return fits
 
 
-def _log_wrong(places_km: np.ndarray, centre: np.ndarray, spread: np.ndarray) -> np.ndarray:
-    """A wrong find lies anywhere in or far around the predicted field, by Cauchy's law."""
-    offsets, spread = places_km - centre, spread + np.eye(2)
-    distance2 = (offsets * np.linalg.solve(spread, offsets.T).T).sum(1)
-    return np.log(_WRONG_FIND / (2 * np.pi * np.sqrt(np.linalg.det(spread)))) - 1.5 * np.log1p(
-        distance2
-    )
-
-
 def _flat(parts: list[Gaussians], weights: np.ndarray) -> Gaussians:
     places = Gaussians(
         np.concatenate([w * part.weight.ravel() for w, part in zip(weights, parts, strict=True)]),
@@ -174,26 +213,34 @@ def _flat(parts: list[Gaussians], weights: np.ndarray) -> Gaussians:
 
 @dataclass(frozen=True)
 class Lesson:
-    """What a fall's finds teach."""
+    """What a fall's clues teach. They are numbered on through the groups, finds first."""
 
-    candidates: Candidates
-    field: tuple[np.ndarray, np.ndarray]  # The mean and covariance that were predicted for all.
-    fits: list[_Fit]  # Made without the finds that are not used.
-    used: np.ndarray  # False for each find that is likelier wrong than right.
-    shares: np.ndarray  # Of each candidate in explaining its find, if that is right.
+    groups: Sequence[Clues]
+    fits: list[_Fit]  # Made without the clues that are not used.
+    used: np.ndarray  # False for each clue that is likelier wrong than right.
+    shares: np.ndarray  # Of each candidate in explaining a clue of the first group, if right.
 
     @staticmethod
-    def of(candidates: Candidates, places_km: np.ndarray) -> "Lesson":
-        size = candidates.shared.shape[-1]
-        before = candidates.places(np.zeros(size), np.diag(_sigmas(_STATED, size) ** 2), 1.0)
-        field = _flat([before], np.ones(1)).pooled()
-        finds = _Finds(candidates, places_km, _log_wrong(places_km, *field))
-        fits = _guesses(finds)
-        shares = np.tensordot(softmax(_log_weights(fits)), [fit.shares for fit in fits], 1)
-        if not (used := shares.sum(1) > 0.5).all():
-            never = np.where(used[:, None, None], candidates.log_weight, -np.inf)
-            fits = _guesses(finds._replace(candidates=replace(candidates, log_weight=never)))
-        return Lesson(candidates, field, fits, used, shares + 1e-200 * before.weight.sum(1))
+    def of(*clues: Clues) -> "Lesson":
+        groups = [
+            _Group(c, c.candidates.log_weight + np.log1p(-c.wrong), c.log_wrong(c.places_km))
+            for c in clues
+        ]
+        fits = _guesses(groups)
+        weights, by_group = softmax(_log_weights(fits)), zip(*(f.shares for f in fits), strict=True)
+        shares = [np.tensordot(weights, each, 1) for each in by_group]
+        used = [each.sum(1) > 0.5 for each in shares]
+        if not all(each.all() for each in used):
+            fits = _guesses(
+                [
+                    group._replace(
+                        log_weight=np.where(own[:, None, None], group.log_weight, -np.inf)
+                    )
+                    for group, own in zip(groups, used, strict=True)
+                ]
+            )
+        first = shares[0] + 1e-200 * clues[0].predicted().weight.sum(1)
+        return Lesson(clues, fits, np.concatenate(used), first)
 
     @cached_property
     def log_weights(self) -> np.ndarray:
@@ -231,12 +278,26 @@ class Lesson:
         """Where one more stone lies."""
         return self._mixed(stone, self.log_weights, None)
 
-    def is_likelier_right(self, place_km: np.ndarray, density_per_km2: float) -> bool:
-        """For a find that was not learned from, with the density that a learned map gives it."""
-        wrong = np.exp(_log_wrong(place_km[None], *self.field))[0]
-        return bool((1 - _WRONG_FIND) * density_per_km2 > wrong)
+    def beliefs(
+        self, sites: np.ndarray
+    ) -> Iterator[tuple[np.ndarray, np.ndarray, np.ndarray, float]]:
+        """For each guess that counts, what is known without each of these clues. -1 is none.
+
+        That is the guess's log weight, the shared errors' mean and covariance, and its factor.
+        """
+        for index in np.flatnonzero(self.weights > _FAINT):
+            fit, (kinds, which) = self.fits[index], np.unique(sites, return_inverse=True)
+            own = kinds >= 0
+            left_out = (
+                fit.sites.precision[kinds] * own[:, None, None],
+                fit.sites.pull[kinds] * own[:, None],
+            )
+            errors, doubt = fit.posterior.without_each(_Natural(*left_out)).moments()
+            log_weight = self.log_weights[index] - fit.log_density[kinds] * own
+            yield log_weight[which], errors[which], doubt[which], float(np.exp(fit.log_scale))
 
     def places_from_the_others(self, find: int, stone: Candidates | None = None) -> Gaussians:
         """Where this find, or else that stone, would lie by all the other finds."""
         log_weights = self.log_weights - [fit.log_density[find] for fit in self.fits]
-        return self._mixed(stone or self.candidates.take(slice(find, find + 1)), log_weights, find)
+        stone = stone or self.groups[0].candidates.take(slice(find, find + 1))
+        return self._mixed(stone, log_weights, find)

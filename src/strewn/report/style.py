@@ -11,6 +11,7 @@ from strewn.products.colours import BLUE, GREEN, GREY, INK, ORANGE, PURPLE, RED,
 __all__ = ["BLUE", "DENSITY", "GREEN", "GREY", "INK", "ORANGE", "PURPLE", "RED", "SERIES", "SKY"]
 
 SERIES = (BLUE, ORANGE, GREEN, RED, PURPLE, SKY)
+VIRIDIS = ("#dde318", "#addc30", "#7ad151", "#22a884", "#2a788e", "#414487", "#440154")
 DENSITY = [[0, "#f3f8fb"], [0.35, "#a6cee3"], [0.7, "#2b7bba"], [1, "#08306b"]]
 
 _AXIS = {

@@ -17,6 +17,7 @@ from strewn.scenario.start import Altitude
 MAX_AXIS_CELLS = 2_000
 MAX_BREAKUPS = 100
 MAX_CAMERAS = 50
+_SOUGHT_KG = 0.01
 
 _TestMasses = Annotated[
     list[Annotated[Number, Within(1e-6, 1e12, exact=True)]], Field(min_length=1, max_length=1000)
@@ -152,6 +153,7 @@ class Fall(Flown):
     fall_line: FallLine = Field(default_factory=FallLine)
     finds: Finds | None = None
     search: Search | None = None
+    """With echoes, the default is a search for stones of 10 g and up that learns from finds too."""
     radar: Radar = Field(default_factory=Radar)
     risk: Risk | None = None
     report: Report = Field(default_factory=Report)
@@ -170,8 +172,21 @@ class Fall(Flown):
             data = data | {"atmosphere": {"mean_wind": "calm"} | air}
         return data
 
+    @model_validator(mode="before")
+    @classmethod
+    def _with_a_search_for_echoes(cls, data: Any) -> Any:
+        """Echoes teach the search map, so they ask for one."""
+        radar = data.get("radar") if isinstance(data, dict) else None
+        if not isinstance(radar, dict) or not radar.get("echoes") or data.get("search") is not None:
+            return data
+        report = data.get("report")
+        least_kg = report.get("min_mass_kg") if isinstance(report, dict) else None
+        return data | {"search": {"min_mass_kg": least_kg or _SOUGHT_KG, "learn_from_finds": True}}
+
     @model_validator(mode="after")
     def _check(self) -> Self:
+        if self.radar.echoes and not self.start.time_utc and self.start.frame != "tle":
+            raise KeyProblem("start.time_utc", "missing. Add it: an echo's delay counts from it")
         self._check_start()
         self._check_order()
         self._check_search()
@@ -180,7 +195,7 @@ class Fall(Flown):
         return self
 
     def _check_search(self) -> None:
-        if self.search and self.search.learn_from_finds and not self.finds:
+        if self.search and self.search.learn_from_finds and not (self.finds or self.radar.echoes):
             raise KeyProblem("search.learn_from_finds", "there are no finds. Give finds.file")
 
     def _ground_km(self) -> float:

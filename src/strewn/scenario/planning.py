@@ -5,6 +5,7 @@ from typing import Annotated, Literal, Self
 from pydantic import Field, model_validator
 
 from strewn.scenario.quantities import Number, Within
+from strewn.scenario.read_as import ReadAs
 from strewn.scenario.section import InputFile, KeyProblem, Section
 
 _Share = Annotated[Number, Within(0, 1, "Divide a percentage by 100", exact=True)]
@@ -28,7 +29,8 @@ class Search(Section):
     max_mass_kg: _Mass = None
     """The heaviest."""
     learn_from_finds: bool = False
-    """Draws the search map from what the finds teach: the shared errors, and the scatter."""
+    """Draws the search map from what the finds teach: the shared errors, and the scatter. It
+    always learns from echoes."""
     shared_wind_fraction: Annotated[Number, Within(0, 0.99, exact=True)] = 0.99
     """Share of the wind error's variance that all stones meet alike."""
     shared_shape_fraction: Annotated[Number, Within(0, 0.99, exact=True)] = 0.5
@@ -41,7 +43,16 @@ class Search(Section):
         return self
 
 
+class Echoes(Section):
+    file: InputFile
+    """A table of each echo's time, height and place."""
+    read_as: ReadAs | None = None
+    """Settles what the file leaves open."""
+
+
 class Radar(Section):
+    echoes: Echoes | None = None
+    """What weather radar saw of the falling stones. They teach the search map."""
     altitudes_km: list[Annotated[Number, Within(0, 100, "Give km", exact=True)]] = Field(
         default_factory=lambda: [float(km) for km in range(1, 21)], min_length=1, max_length=500
     )

@@ -1,7 +1,8 @@
-"""Scores recovered stones: against the prediction, and against the map that the others teach."""
+"""Scores recovered stones: against the prediction, and against what all else teaches."""
 
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -11,11 +12,13 @@ from strewn.density.blend import CROSSRANGE, DOWNRANGE, MASS
 from strewn.density.continuum import ground_mixture
 from strewn.density.gaussians import Gaussians
 from strewn.evidence.candidates import Candidates
-from strewn.evidence.learning import Lesson
+from strewn.evidence.echoes import LIGHTEST_KG, Echoes, levels_for
+from strewn.evidence.learning import Clues, Lesson
 from strewn.evidence.responses import Responses
 from strewn.evidence.sites import leads_of, site_bounds_kg
 from strewn.flight.world import World
 from strewn.products.fall.by_mass import at_mass, between_masses, mass_bounds_kg, stones_by_mass
+from strewn.products.fall.echoes import echo_table, echoes_of
 from strewn.products.fall.fall_line import release_masses_kg, releasing
 from strewn.products.fall.regions import Regions, density_per_km2
 from strewn.scenario.base import replaced
@@ -108,16 +111,22 @@ def statistics(table: pd.DataFrame, prefix: str = "") -> dict[str, float]:
 
 @dataclass(frozen=True)
 class Scored:
-    table: pd.DataFrame
+    table: pd.DataFrame  # Of the finds.
+    echoes: pd.DataFrame
     stones: Gaussians  # Say how common each mass is.
     responses: Responses
-    lesson: Lesson
+    lesson: Lesson | None  # None if there is no find, and no echo can be a stone.
+    echo_clues: list[Clues]
     warnings: list[str]
 
-    def learned_places(self, low_kg: float | None, high_kg: float | None) -> Gaussians:
-        """Where stones in this range of mass lie, by all the finds. Weights add up to 1."""
+    def learned_places(
+        self, low_kg: float | None, high_kg: float | None, by_finds: bool = True
+    ) -> Gaussians:
+        """Where stones in this range of mass lie, by the echoes and finds. Weights add up to 1."""
+        lesson = self.lesson if by_finds or self.table.empty else Lesson.of(*self.echo_clues)
+        assert lesson
         bounds_kg = np.clip([low_kg or 0, high_kg or np.inf], *mass_bounds_kg(self.stones))
-        return self.lesson.places(
+        return lesson.places(
             Candidates.of(self.responses, self.stones, bounds_kg[None], _STEPS_MAP)
         )
 
@@ -146,6 +155,7 @@ class _Sites:
     bounds_kg: np.ndarray
     places_km: np.ndarray
     apart: np.ndarray  # Finds that are a site of their own, wherever they lie.
+    echoes: list[Clues]
 
     @cached_property
     def leads(self) -> np.ndarray:
@@ -163,12 +173,14 @@ class _Sites:
     @cached_property
     def lesson(self) -> Lesson:
         bounds_kg = site_bounds_kg(self.bounds_kg, self.leads)[self.teachers]
-        return Lesson.of(self.candidates(bounds_kg), self.places_km[self.teachers])
+        return Lesson.of(
+            Clues(self.candidates(bounds_kg), self.places_km[self.teachers]), *self.echoes
+        )
 
     def without_wrong_leads(self) -> "_Sites":
         """A misweighed piece must not take the others of its site with it."""
         shared = np.bincount(self.leads)[self.teachers] > 1
-        wrong = self.teachers[shared & ~self.lesson.used]
+        wrong = self.teachers[shared & ~self.lesson.used[: len(shared)]]
         apart = np.isin(np.arange(len(self.leads)), wrong)
         return replace(self, apart=apart) if wrong.size else self
 
@@ -184,47 +196,80 @@ class _Sites:
             elif stone:
                 places = lesson.places(stone)
             row = _scores(places, place_km[None]).add_prefix("learned_").iloc[0].to_dict()
-            right = lesson.is_likelier_right(place_km, row["learned_density_per_km2"])
+            right = lesson.groups[0].is_likelier_right(
+                place_km[None], row["learned_density_per_km2"]
+            )[0]
             row["release_altitude_km"] = np.nan if site is None else likeliest_km[site]
             rows.append(row | {"used": lesson.used[site] if stone is None else right})
         return pd.DataFrame(rows)
 
 
+def _models(
+    finds: pd.DataFrame, stones: Gaussians | None, world: World[Fall], sources: list[Source]
+) -> tuple[np.ndarray, list[Gaussians | None], list[str]]:
+    """Each find's bounds of mass, the stones to score it against, and warnings."""
+    bounds_kg = _bounds_kg(finds, stones)
+    produced = np.array(
+        [bool(stones and a <= _nearest_produced_kg(stones, a, b) <= b) for a, b in bounds_kg], bool
+    )
+    if produced.all():
+        return bounds_kg, [stones] * len(finds), []
+    others = _test_stones(world, sources, bounds_kg[~produced].ravel()) or stones
+    warning = (
+        f"{(~produced).sum()} of {len(finds)} finds have a mass that this scenario does not "
+        "produce. They are scored against the nearest test stones that the body allows."
+    )
+    return bounds_kg, [stones if own else others for own in produced], [warning]
+
+
+def _table(
+    finds: pd.DataFrame, sites: _Sites, models: list[Any], world: World[Fall]
+) -> tuple[pd.DataFrame, list[str]]:
+    before, after = (
+        _against_the_prediction(world, models, sites.bounds_kg, sites.places_km),
+        sites.scores(),
+    )
+    if len(finds) == 1 and not sites.lesson.used[1:].any():
+        after.update(before.add_prefix("learned_"))  # With nothing else, the map is the prediction.
+    pieces = len(finds) - len(np.unique(sites.leads))
+    warning = (
+        f"{pieces} of {len(finds)} finds lie within 15 m of a heavier or equal one. Each such "
+        "site is learned from as one stone, which may have broken as it landed."
+    )
+    table = finds.reset_index(drop=True)
+    table[["downrange_km", "crossrange_km"]] = sites.places_km
+    return table.join([before, after]), [warning] * bool(pieces)
+
+
 def scored(
-    finds: pd.DataFrame, mixture: pd.DataFrame, world: World[Fall], sources: list[Source]
+    finds: pd.DataFrame | None,
+    mixture: pd.DataFrame,
+    world: World[Fall],
+    sources: list[Source],
+    echoes: pd.DataFrame | None = None,
 ) -> Scored | None:
     """None if no nominal stone of any mass lands."""
-    stones = others = _landed(mixture, world.given)
-    bounds_kg, warnings = _bounds_kg(finds, stones), []
-    produced = np.array(
-        [bool(stones and a <= _nearest_produced_kg(stones, a, b) <= b) for a, b in bounds_kg]
-    )
-    if not produced.all():
-        others = _test_stones(world, sources, bounds_kg[~produced].ravel())
-        warnings.append(
-            f"{(~produced).sum()} of {len(finds)} finds have a mass that this scenario does not "
-            "produce. They are scored against the nearest test stones that the body allows."
-        )
-    if (stones := stones or others) is None:
+    stones = _landed(mixture, world.given)
+    warnings: list[str] = []
+    bounds_kg, models = np.zeros((0, 2)), [stones]
+    if finds is not None:
+        bounds_kg, models, warnings = _models(finds, stones, world, sources)
+    if (stones := stones or models[0]) is None:
         return None
-    places_km = np.column_stack(
-        world.track.ranges_of_place_km(finds["latitude_deg"], finds["longitude_deg"])
-    )
-    models = [stones if own else others or stones for own in produced]
-    before = _against_the_prediction(world, models, bounds_kg, places_km)
-    reach_kg = np.append(bounds_kg, mass_bounds_kg(stones))
-    if not (responses := Responses.of(world, reach_kg.min(), reach_kg.max())):
+    reach_kg = np.hstack([*bounds_kg, mass_bounds_kg(stones), [LIGHTEST_KG] * (echoes is not None)])
+    levels_m = [] if echoes is None else levels_for(echoes["altitude_m"].to_numpy())
+    if not (responses := Responses.of(world, reach_kg.min(), reach_kg.max(), levels_m)):
         return None
-    nobody = np.zeros(len(finds), bool)
-    sites = _Sites(responses, stones, bounds_kg, places_km, nobody).without_wrong_leads()
-    after = sites.scores()
-    if len(finds) == 1:  # With no others to learn from, the map is the prediction itself.
-        after.update(before.add_prefix("learned_"))
-    if pieces := len(finds) - len(np.unique(sites.leads)):
-        warnings.append(
-            f"{pieces} of {len(finds)} finds lie within 15 m of a heavier or equal one. Each such "
-            "site is learned from as one stone, which may have broken as it landed."
-        )
-    table = finds.reset_index(drop=True)
-    table[["downrange_km", "crossrange_km"]] = places_km
-    return Scored(table.join([before, after]), stones, responses, sites.lesson, warnings)
+    aloft: Echoes | None = None if echoes is None else echoes_of(echoes, world, responses)
+    clues, table = aloft.clues if aloft else [], pd.DataFrame()
+    if finds is None:
+        lesson = Lesson.of(*clues) if clues else None
+    else:
+        places = world.track.ranges_of_place_km(finds["latitude_deg"], finds["longitude_deg"])
+        nobody = np.zeros(len(finds), bool)
+        sites = _Sites(responses, stones, bounds_kg, np.column_stack(places), nobody, clues)
+        sites = sites.without_wrong_leads()
+        lesson, (table, pieces) = sites.lesson, _table(finds, sites, models, world)
+        warnings += pieces
+    seen = echo_table(echoes, world, aloft, lesson) if aloft else pd.DataFrame()
+    return Scored(table, seen, stones, responses, lesson, clues, warnings)

@@ -9,6 +9,7 @@ from strewn.products.fall.zones import Zone
 from strewn.products.layers import Layer
 from strewn.report.fall import finds, layers
 from strewn.report.fall.layers import Ground
+from strewn.report.fall.radar import echo_layers
 from strewn.report.map import View, map_figure, region_look
 from strewn.report.page import Block
 from strewn.report.style import BLUE, figure
@@ -20,6 +21,7 @@ from strewn.report.words import (
     share_text,
 )
 
+MOST_ECHOES = 1_000  # On a map.
 _NEAR = 0.5  # Finds and breakups are framed within this many lengths of the field.
 
 
@@ -87,6 +89,10 @@ def map_block(ground: Ground) -> Block:
         *(replace(line, framed=not ground.findable) for line in _fall_lines(ground)),
         _framed_if_near(layers.last_piece(ground), ground),
         _framed_if_near(layers.breakups(ground), ground),
+        *(
+            _framed_if_near(layer, ground) if layer.framed else layer
+            for layer in echo_layers(ground.echoes, MOST_ECHOES)
+        ),
         *(_framed_if_near(layer, ground) for layer in finds.map_layers(ground.finds)),
     ]
     views = _views(ground)
@@ -109,6 +115,10 @@ def map_block(ground: Ground) -> Block:
                 " The footprint's grid is too small, coarse or sparse to outline the field, so "
                 "regions come from the continuum mixtures, and areas differ from summary.json."
             )
+    if ground.has_echoes:
+        caption += (
+            " These regions are from before the echoes: search by the map of the search plan."
+        )
     if len(ground.fall_line):
         caption += " The fall line marks where a typical stone of each mass would land."
     if ground.fall_line["source"].nunique() > 1:

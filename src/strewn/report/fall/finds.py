@@ -30,7 +30,7 @@ def _named(finds: pd.DataFrame, prefix: str) -> dict[str, pd.Series | list[str]]
     }
 
 
-def table_blocks(finds: pd.DataFrame) -> list[Block]:
+def table_blocks(finds: pd.DataFrame, by_echoes: bool) -> list[Block]:
     """Against the prediction, and against the other finds. Finds that are not used come first."""
     shown, count = finds.sort_values("used", kind="stable")[:_MOST_ROWS], len(finds)
     rest = " The rest are in finds.parquet." * (count > len(shown))
@@ -51,11 +51,12 @@ def table_blocks(finds: pd.DataFrame) -> list[Block]:
     )
     table = pd.DataFrame(_named(shown, "") | {"Place": places})
     first = Block("finds", title, caption + rest, table=table, wide=True)
-    title = f"{learned} of {count} lie in the 95% region that the other finds teach"
+    teachers = " and ".join(["other finds"] * (count > 1) + ["echoes"] * by_echoes)
+    title = f"{learned} of {count} lie in the 95% region that the {teachers} teach"
     caption = (
-        "Each find against the map learned from all the others. The height at which it left the "
+        f"Each find against the map learned from the {teachers}. The height at which it left the "
         "body is the likeliest one, and is often uncertain by kilometres."
     )
     table = pd.DataFrame(_named(shown, "learned_") | {"Left at": heights})
     second = Block("learned", title, caption + rest, table=table, wide=True)
-    return [first, second] if count > 1 else [first]
+    return [first, second] if teachers else [first]

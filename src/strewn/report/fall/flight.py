@@ -7,11 +7,10 @@ import pandas as pd
 
 from strewn.report.fall.layers import LEGS, Ground
 from strewn.report.page import Block
-from strewn.report.style import BLUE, INK, ORANGE, RED, figure, two_panels, with_gaps
+from strewn.report.style import BLUE, INK, ORANGE, RED, VIRIDIS, figure, two_panels, with_gaps
 from strewn.report.words import duration_text, figures, length_text, mass_text
 
 _COLOURS = {"body": INK, "smallest": BLUE, "largest": ORANGE}
-_VIRIDIS = ("#7ad151", "#22a884", "#2a788e", "#414487", "#440154")
 _DECADES = {"type": "log", "dtick": 1, "exponentformat": "none", "tickformat": ",~g"}
 
 
@@ -65,7 +64,7 @@ def cloud_blocks(summary: dict[str, Any], cloud: pd.DataFrame) -> list[Block]:
     bins = np.unique(np.linspace(cloud["bin"].min(), cloud["bin"].max(), 5).round())
     descent, spread = [], []
     chosen = cloud[cloud["bin"].isin(bins)].groupby("bin")
-    for (_, rows), colour in zip(chosen, _VIRIDIS[-len(bins) :], strict=False):
+    for (_, rows), colour in zip(chosen, VIRIDIS[-len(bins) :], strict=False):
         look = {
             "x": _numbers(rows["after_s"]),
             "name": mass_text(rows["release_mass_kg"].iloc[0], 2),

@@ -27,10 +27,16 @@ class Ground:
     fall_line: pd.DataFrame
     member_lines: pd.DataFrame  # The fall line of each file of an ensemble.
     finds: pd.DataFrame
+    echoes: pd.DataFrame
 
     @property
     def headline(self) -> Zone:
         return self.findable or self.zones[0]
+
+    @property
+    def has_echoes(self) -> bool:
+        """That are used."""
+        return bool(len(self.echoes) and self.echoes["used"].any())
 
     def named_zones(self) -> dict[str, Zone]:
         """With the headline's first."""

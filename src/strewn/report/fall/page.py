@@ -11,6 +11,7 @@ from strewn.report.fall import field, finds, flight, layers, spread
 from strewn.report.fall.ensemble import ensemble_blocks
 from strewn.report.fall.layers import Ground, masses_text
 from strewn.report.fall.planning import CASUALTY_SOURCE, Planning
+from strewn.report.fall.radar import echo_layers, radar_section
 from strewn.report.finds import finds_layer
 from strewn.report.locator import locator_block
 from strewn.report.page import Answer, Section, render_run
@@ -89,7 +90,7 @@ def _search(ground: Ground) -> Section:
         blocks.append(field.zones_block(ground))
         blocks.append(locator_block(planet, zone.latitude_deg, zone.longitude_deg, length_km))
     if len(ground.finds):
-        blocks += finds.table_blocks(ground.finds)
+        blocks += finds.table_blocks(ground.finds, ground.has_echoes)
     return Section("On the ground", blocks)
 
 
@@ -104,22 +105,32 @@ def fall_page(
     aloft = [flight.trajectory_block(ground), flight.speed_block(ground)]
     if len(tables.cloud):
         aloft += flight.cloud_blocks(summary, tables.cloud)
-    if len(tables.planning.radar):
-        aloft.append(tables.planning.radar_block())
     why += error_blocks(summary["wind"], tables.air)
     if len(tables.profile):
         why.append(profile_block(tables.profile, summary["wind"]))
     why += ensemble_blocks(ground, summary["wind"].get("members", []))
+    clues = [*echo_layers(ground.echoes, field.MOST_ECHOES)[1::2], finds_layer(ground.finds)]
+    in_radar = radar_section(
+        tables.planning.radar, ground.echoes, tables.causes, ground.surface.track
+    )
     sections = [
         _search(ground),
-        tables.planning.search_section(replace(finds_layer(ground.finds), framed=False)),
+        tables.planning.search_section([replace(layer, framed=False) for layer in clues]),
+        *[in_radar] * bool(len(ground.echoes)),
         tables.planning.risk_section(layers.zone_layers(ground)[:1]),
         *filter(None, [tables.sightings]),
         Section("What shapes the field", why),
         Section("In flight", aloft),
+        *[in_radar] * ground.echoes.empty,
     ]
     sources = CASUALTY_SOURCE if scenario.risk and scenario.risk.population else {}
     if scenario.cameras:  # Its record lacks the defaults that the cameras' breakups brought in.
         sources = sources | references_of(scenario.as_written())
     answers = _answers(scenario, summary, ground)
+    if answers and ground.has_echoes and len(best := tables.planning.search_next):
+        place = place_text(*best[["latitude_deg", "longitude_deg"]].iloc[0])
+        answers[0] = Answer(
+            "Where to search", place, "The first square of the search plan, by the echoes."
+        )
+        answers[2] = replace(answers[2], question="Over what area, before the echoes")
     return render_run(summary, lead, sections, answers=answers, references=sources)

@@ -17,11 +17,9 @@ from strewn.report.map import View, map_figure
 from strewn.report.page import Block, Section
 from strewn.report.words import (
     count_text,
-    duration_text,
     figures,
     length_text,
     place_text,
-    range_text,
 )
 from strewn.scenario.fall import Axis
 
@@ -110,13 +108,13 @@ class Planning:
             "Search next", [Region("Search next", placed(squares, self.track))], PURPLE, bold=True
         )
 
-    def _search_map(self, finds: Layer) -> go.Figure:
+    def _search_map(self, clues: list[Layer]) -> go.Figure:
         left, squares = self.left(), self._next_squares()
         views = [View("Whole field", [left, squares])]
         if squares.regions:
             views.append(View("Next squares", [replace(left, framed=False), squares]))
         ranks = replace(self.next_blocks(), symbol="")
-        return map_figure(self.track.planet, [self.searched(), finds, ranks], views)
+        return map_figure(self.track.planet, [self.searched(), *clues, ranks], views)
 
     def layers(self) -> list[Layer]:
         """For the exports."""
@@ -137,19 +135,20 @@ class Planning:
             lines.append(f"Expected casualties: {_small(risk['expected_casualties'])}.")
         return lines
 
-    def search_section(self, finds: Layer) -> Section:
+    def search_section(self, clues: list[Layer]) -> Section:
         if self.search.empty:
             return Section("Search plan", [])
         facts, best = self.facts["search"], self.search_next.head(_LISTED)
         title = f"{facts['remaining_fraction']:.0%} of the stones sought are still to be found"
         title = title if facts["remaining_fraction"] < 0.995 else "Where the stones sought lie"
         caption = "Searched ground is discounted by the chance that a stone there was seen."
-        if facts["finds_used"]:
+        used = {what: facts[f"{what}_used"] for what in ("finds", "echoes")}
+        if teachers := " and ".join(f"the {w} ({n:,} used)" for w, n in used.items() if n):
             caption += (
-                " This map has learned the wind, path, typical drag and scatter from the finds "
-                f"({facts['finds_used']} used). The rest of the report has not."
+                f" This map has learned the wind, the path and more from {teachers}. The first map "
+                "has not."
             )
-        blocks = [Block("search", title, caption, self._search_map(finds), wide=True)]
+        blocks = [Block("search", title, caption, self._search_map(clues), wide=True)]
         if len(best):
             table = pd.DataFrame(
                 {
@@ -163,24 +162,6 @@ class Planning:
             caption = f"Each is a square of {side}, with its sides along and across the track."
             blocks.append(Block("next", "Where to go next", caption, table=table, wide=True))
         return Section("Search plan", blocks)
-
-    def radar_block(self) -> Block:
-        first, last = (
-            self.radar.loc[self.radar["time_s"].agg(end)] for end in ("idxmin", "idxmax")
-        )
-        when = (
-            f"{duration_text(first['time_s'])} to {duration_text(last['time_s'])} after the start"
-        )
-        if "time_utc" in self.radar:
-            when = f"{first['time_utc']:%H:%M:%S} to {last['time_utc']:%H:%M:%S} UTC"
-        heights = range_text(
-            *(f"{km:g} km" for km in self.radar["altitude_km"].agg(["min", "max"]))
-        )
-        caption = (
-            f"radar.csv, beside this page, gives the time, place and speed at which each stone of "
-            f"the fall line comes down through {heights}."
-        )
-        return Block("radar", f"Look in weather radar from {when}", caption, wide=True)
 
     def risk_section(self, field: list[Layer]) -> Section:
         facts, blocks = self.facts.get("risk", {}), []

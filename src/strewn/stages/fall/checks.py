@@ -3,6 +3,7 @@
 from strewn.density.budget import allocate
 from strewn.density.paper import limits
 from strewn.flight.start import track_of
+from strewn.readers.places.echoes import read_echoes
 from strewn.readers.places.finds import read_finds
 from strewn.readers.places.rasters import cell_size_m
 from strewn.scenario.fall import Fall
@@ -26,6 +27,8 @@ def check(scenario: Fall) -> list[str]:
     warnings = dust_warnings(scenario)
     if scenario.finds:
         warnings += read_finds(scenario.finds.file, scenario.finds.read_as).attrs["warnings"]
+    if scenario.radar.echoes:
+        warnings += read_echoes(scenario.radar.echoes).attrs["warnings"]
     if scenario.ground.file:
         cell_size_m(scenario.ground.file)
     if scenario.search:

@@ -49,14 +49,21 @@ def finds_lines(summary: dict[str, Any]) -> list[str]:
     if not finds:
         return []
     lines = [f"Finds in the 95% region for their mass: {finds['inside_95']} of {finds['count']}."]
-    if finds["count"] > 1:
+    teachers = ["the other finds"] * (finds["count"] > 1)
+    if teachers := teachers + ["the echoes"] * bool(summary.get("echoes", {}).get("used")):
         learned = finds["learned"]
         before, after = (area_text(each["median_area_95_km2"]) for each in (finds, learned))
         lines.append(
-            f"Learning from the other finds takes that region from {before} to {after}, and it "
-            f"holds {learned['inside_95']}."
+            f"Learning from {' and '.join(teachers)} takes that region from {before} to {after}, "
+            f"and it holds {learned['inside_95']}."
         )
     return lines
+
+
+def echo_lines(summary: dict[str, Any]) -> list[str]:
+    if not (echoes := summary.get("echoes")):
+        return []
+    return [f"Echoes that can be stones of this fall: {echoes['used']:,} of {echoes['count']:,}."]
 
 
 def planning_lines(summary: dict[str, Any]) -> list[str]:
@@ -104,4 +111,4 @@ def lines(summary: dict[str, Any]) -> list[str]:
             found.append(
                 f"The grid cuts off the field's 90% region. Its densest cell is at {peak}."
             )
-    return found + finds_lines(summary) + planning_lines(summary)
+    return found + finds_lines(summary) + echo_lines(summary) + planning_lines(summary)

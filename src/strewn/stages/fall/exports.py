@@ -9,10 +9,13 @@ from strewn.products.exports.kmz import kmz
 from strewn.products.exports.rasters import geotiff
 from strewn.products.exports.text import csv
 from strewn.report.fall import layers
+from strewn.report.fall.radar import echo_layers
 from strewn.report.finds import finds_layer
 from strewn.scenario.fall import Fall
 from strewn.scenario.quantities import nominal
 from strewn.stages.fall.ground import ground_of, planning_of
+
+_MOST_WAYPOINTS = 200  # Of the echoes' landing places.
 
 
 def run(scenario: Fall, task: Task) -> None:
@@ -23,6 +26,7 @@ def run(scenario: Fall, task: Task) -> None:
     marks += [layers.last_piece(ground), *planning.layers()]
     flat = [*zones, *marks, layers.ground_track(ground), layers.breakups(ground)]
     flat += [planning.searched(), planning.at_risk(), layers.member_lines(ground)]
+    flat += echo_layers(ground.echoes)
     # A GPS holds few tracks, so it gets one outline for each decade.
     whole = 1 + bool(ground.findable)
     brief = zones[:whole] + [replace(zone, features=zone.features[1:2]) for zone in zones[whole:]]
@@ -32,7 +36,9 @@ def run(scenario: Fall, task: Task) -> None:
             title, [*flat, layers.flights(ground)], ground.surface, sea_level_m
         ),
         "strewn_field.geojson": geojson(title, flat),
-        "strewn_field.gpx": gpx(title, [*marks, *brief]),
+        "strewn_field.gpx": gpx(
+            title, [*marks, echo_layers(ground.echoes, _MOST_WAYPOINTS)[-1], *brief]
+        ),
         "strewn_field.tif": geotiff(title, ground.surface),
         "fall_line.csv": csv(ground.fall_line),
         "radar.csv": csv(task.read("planning", "radar")),

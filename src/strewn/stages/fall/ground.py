@@ -80,4 +80,5 @@ def ground_of(scenario: Fall, task: Task) -> Ground:
         fall_line=task.read("products", "fall_line"),
         member_lines=task.read("products", "member_fall_lines"),
         finds=task.read("products", "finds"),
+        echoes=task.read("products", "echoes"),
     )

@@ -7,7 +7,9 @@ from strewn.stages.fall import solver_plan
 from strewn.stages.fall.solver_plan import FIT, FIT_CLOUD, FLIGHT, FOOTPRINT, TRAJECTORY, stage
 
 PRODUCTS = stage(
-    "products", reads="ingest trajectory fit", writes="fall_line member_fall_lines finds learned"
+    "products",
+    reads="ingest trajectory fit",
+    writes="fall_line member_fall_lines finds echoes learned",
 )
 PLANNING = stage(
     "planning",
@@ -33,7 +35,8 @@ _LESSON = tuple(f"search.{key}" for key in Search.model_fields if key != "search
 def plan(scenario: Fall, shards: int | None) -> Plan:
     plan = Plan(scenario)
     solver_plan.add_solver(plan, scenario, shards)
-    plan.add(PRODUCTS, (*FLIGHT, "seed", "fall_line", "finds", *_LESSON * bool(scenario.finds)))
+    lesson = _LESSON * bool(scenario.finds or scenario.radar.echoes)
+    plan.add(PRODUCTS, (*FLIGHT, "seed", "fall_line", "finds", "radar.echoes", *lesson))
     plan.add(PLANNING, (*FLIGHT, "seed", "finds", "search", "radar", "risk"))
     plan.add(ZONES, (*FLIGHT, "report", "search.min_mass_kg"))
     plan.add(EXPORTS, (*FLIGHT, "title", "solver"))
@@ -45,6 +48,8 @@ def plan(scenario: Fall, shards: int | None) -> Plan:
     plan.publish(FIT_CLOUD, "cloud.parquet")
     plan.publish(FOOTPRINT)
     plan.publish(PRODUCTS, "fall_line.parquet", *["finds.parquet"] * bool(scenario.finds))
+    if scenario.radar.echoes:
+        plan.publish(PRODUCTS, "echoes.parquet")
     if len(scenario.atmosphere.files) > 1:
         plan.publish(PRODUCTS, "member_fall_lines.parquet")
     wanted = ["radar.parquet", *["search.parquet", "search_next.parquet"] * bool(scenario.search)]

@@ -41,7 +41,12 @@ def _search(
     task: Task,
 ) -> dict[str, pd.DataFrame]:
     stones = blend(mixture, scenario.stop, _RESOLUTION).landed
-    task.facts["search"] = {"count": 0.0, "remaining_fraction": 1.0, "finds_used": 0}
+    task.facts["search"] = {
+        "count": 0.0,
+        "remaining_fraction": 1.0,
+        "finds_used": 0,
+        "echoes_used": 0,
+    }
     task.facts["seeks_any_mass"] = section.min_mass_kg is None and bool(scenario.breakups)
     places = search.wanted(stones, section)
     if places.weight.sum() < 1e-9:
@@ -50,7 +55,7 @@ def _search(
     if len(learned := task.read("products", "learned")):
         learned["count"] = learned["share"] * places.weight.sum()
         places = Gaussians.from_table(learned, AXES[:2], "count")
-        task.facts["search"]["finds_used"] = task.facts_of("products")["finds"]["used"]
+        task.facts["search"] |= task.facts_of("products")["teachers"]
     cells, best, left = search.what_is_left(places, looks, track)
     task.facts["search"] |= {"count": float(places.weight.sum()), "remaining_fraction": left}
     field = shapely.box(*(end(cells[key]) for end in (np.min, np.max) for key in cells.columns[:2]))

@@ -1,4 +1,4 @@
-"""Rule `products`: the fall line, and the finds with what they teach."""
+"""Rule `products`: the fall line, and the finds and echoes with what they teach."""
 
 from dataclasses import replace
 
@@ -75,10 +75,10 @@ def run(scenario: Fall, task: Task) -> None:
         task.warnings.append(
             f"{beyond} test stones land beyond the field, where the terrain is taken as level."
         )
-    finds = learned = pd.DataFrame()
-    if scenario.finds:
+    tables = dict.fromkeys(("finds", "echoes", "learned"), pd.DataFrame())
+    if scenario.finds or scenario.radar.echoes:
         from strewn.stages.fall.finds import tables_of
 
-        finds, learned = tables_of(scenario.finds, world, sources, task)
-    task.write("finds", finds)
-    task.write("learned", learned)
+        tables |= tables_of(world, sources, task)
+    for name, table in tables.items():
+        task.write(name, table)

@@ -12,7 +12,13 @@ from strewn.report.fall.page import Tables, fall_page
 from strewn.report.page import Section
 from strewn.report.words import length_text, mass_text
 from strewn.scenario.fall import Fall
-from strewn.stages.fall.digest import breakup_lines, dust_warnings, finds_lines, fireball_lines
+from strewn.stages.fall.digest import (
+    breakup_lines,
+    dust_warnings,
+    echo_lines,
+    finds_lines,
+    fireball_lines,
+)
 from strewn.stages.fall.ground import ground_of, planning_of
 from strewn.stages.profiles import NO_WIND
 
@@ -73,7 +79,11 @@ def _results(scenario: Fall, task: Task, ground: Ground) -> dict[str, Any]:
         **{key: field[key] for key in ("landed", "lost", "field", "grid")},
         "mass_balance": {"initial_kg": body["initial_kg"], **kept_kg, "ablated_kg": ablated_kg},
         "cloud": task.facts_of("fit_cloud")["cloud"],
-        **{key: value for key, value in later.items() if key in ("finds", "search", "risk")},
+        **{
+            key: value
+            for key, value in later.items()
+            if key in ("finds", "echoes", "search", "risk")
+        },
     }
 
 
@@ -100,6 +110,6 @@ def run(scenario: Fall, task: Task) -> None:
         sightings=_sightings(scenario, task),
     )
     lead = fireball_lines(summary) + breakup_lines(summary) + finds_lines(summary)
-    lead += tables.planning.lead()
+    lead += echo_lines(summary) + tables.planning.lead()
     task.write_json("summary.json", summary)
     task.write_text("report.html", fall_page(scenario, summary, lead, ground, tables))
