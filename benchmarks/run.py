@@ -6,7 +6,17 @@ import sys
 from importlib import import_module
 from pathlib import Path
 
-ALL = ("kernel", "winds", "solvers", "compiler", "workflow", "fragments", "readers", "cameras")
+ALL = (
+    "kernel",
+    "winds",
+    "solvers",
+    "compiler",
+    "workflow",
+    "fragments",
+    "readers",
+    "cameras",
+    "echoes",
+)
 
 if __name__ == "__main__":
     os.environ.update(OMP_NUM_THREADS="1", OPENBLAS_NUM_THREADS="1")

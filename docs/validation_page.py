@@ -19,7 +19,7 @@ MARK = "<!-- Below here is written by docs/validation_page.py. -->"
 # Blocks shown beside the studies' own tables of figures.
 SHOWN = {
     "paper": ("hellinger", "error-by-flights", "fig-18-footprint"),
-    "real_falls": ("skill",),
+    "real_falls": ("skill", "echoes"),
     "cameras": ("ranges", "winchcombe"),
 }
 

@@ -1,4 +1,4 @@
-"""Finds of invented falls, flown one by one: nothing here is linear or Gaussian."""
+"""Finds and echoes of invented falls, flown one by one: nothing here is linear or Gaussian."""
 
 import numpy as np
 import pandas as pd
@@ -10,7 +10,7 @@ from strewn.flight.variables import LIFT_AXES, STONE_SHAPE
 from strewn.scenario.draws import random_draws
 
 
-def finds_of_one_fall(world, count, rng, scatter=1.0):
+def _released(world, count, rng, scatter):
     """They share all but their size, release height, kick, lift, and half of their shape."""
     draws = random_draws(all_variables(world.given), count, rng)
     own = [name for name in draws if name.startswith("breakups.") or name in LIFT_AXES]
@@ -22,7 +22,11 @@ def finds_of_one_fall(world, count, rng, scatter=1.0):
     source = asteroid.sources(world)[0]
     mass_kg = asteroid.mass_at_kg(world, source, source.sizes.quantile(rng.random(count)))
     kicks = ejection.draw_unit_ejections("nasa", count, rng)
-    end = world.fly(asteroid.release(world, 0, source, mass_kg, kicks), STONE_SHAPE)
+    return world, asteroid.release(world, 0, source, mass_kg, kicks)
+
+
+def _finds(world, start):
+    end, count = world.fly(start, STONE_SHAPE), len(start)
     latitude, longitude = world.track.place_deg(*world.track.ranges_km(end.position_m))
     return pd.DataFrame(
         {
@@ -30,6 +34,29 @@ def finds_of_one_fall(world, count, rng, scatter=1.0):
             **dict.fromkeys(("mass_kg", "mass_low_kg", "mass_high_kg"), end.mass_kg),
             "latitude_deg": latitude,
             "longitude_deg": longitude,
-            "true_altitude_km": world.height_m(source.position_m) / 1e3,
+            "true_altitude_km": world.height_m(start.position_m) / 1e3,
         }
     )
+
+
+def finds_of_one_fall(world, count, rng, scatter=1.0):
+    return _finds(*_released(world, count, rng, scatter))
+
+
+def echoes_of_one_fall(world, count, rng, sigma_m=200.0):
+    """As a radar would place them, and the stones that they were."""
+    world, start = _released(world, count, rng, 1.0)
+    altitude_m = rng.uniform(2_000, 12_000, count)
+    there = world.fly(start, STONE_SHAPE, altitude_m=altitude_m)
+    errors_m = rng.normal(0, sigma_m, (3, count))
+    place = world.track.place_deg(*(world.track.ranges_km(there.position_m) + errors_m[:2] / 1e3))
+    delays = pd.to_timedelta(there.time_s + rng.uniform(-5, 5, count), "s").round("ms")
+    echoes = {
+        "name": [f"echo {n}" for n in range(count)],
+        "time_utc": world.given.start.time_utc + delays,
+        "latitude_deg": place[0],
+        "longitude_deg": place[1],
+        "altitude_m": altitude_m + errors_m[2],
+        "sigma_m": sigma_m,
+    }
+    return pd.DataFrame(echoes), _finds(world, start)

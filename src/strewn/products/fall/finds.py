@@ -83,7 +83,7 @@ def _predicted(stones: Gaussians, low_kg: float, high_kg: float) -> Gaussians:
     return at_mass(stones, _nearest_produced_kg(stones, low_kg, high_kg))
 
 
-def _scores(places: Gaussians, found_km: np.ndarray) -> pd.DataFrame:
+def scores_at(places: Gaussians, found_km: np.ndarray) -> pd.DataFrame:
     regions = Regions.of(places, merge=True)
     return pd.DataFrame(
         {
@@ -139,7 +139,7 @@ def _against_the_prediction(
     for rows in pd.DataFrame(bounds_kg).groupby([0, 1]).indices.values():
         places = _predicted(models[rows[0]], *bounds_kg[rows[0]])
         latitude, longitude = world.track.place_deg(*places.pooled()[0])
-        scores = _scores(places, places_km[rows]).set_axis(rows)
+        scores = scores_at(places, places_km[rows]).set_axis(rows)
         scores.insert(0, "predicted_latitude_deg", float(latitude))
         scores.insert(1, "predicted_longitude_deg", float(longitude))
         parts.append(scores)
@@ -195,7 +195,7 @@ class _Sites:
                 places = lesson.places_from_the_others(site, stone)
             elif stone:
                 places = lesson.places(stone)
-            row = _scores(places, place_km[None]).add_prefix("learned_").iloc[0].to_dict()
+            row = scores_at(places, place_km[None]).add_prefix("learned_").iloc[0].to_dict()
             right = lesson.groups[0].is_likelier_right(
                 place_km[None], row["learned_density_per_km2"]
             )[0]

@@ -21,6 +21,7 @@ from strewn.report.words import figures, mass_text
 from strewn.scenario.base import replaced
 from strewn.scenario.fall import Grid
 from strewn.scenario.solver import Solver
+from strewn.validation.fall import echo_study
 from strewn.validation.fall.cases import Case, lacking
 from strewn.validation.study import Measure, Study
 
@@ -218,8 +219,12 @@ def study(data: Path | None) -> Study:
     parts = [_skill(cases)] if cases else []
     parts += [recovered(name, case, *_LIMITS[name]) for name, case in cases.items()]
     checks = _against_monte_carlo(cases["winchcombe"]) if "winchcombe" in cases else []
-    blocks, measures = zip(*parts, _tc3(), strict=True)
     left_out = [text for name in _LIMITS for text in lacking(name, data)]
+    if "park_forest" in cases and data and (data / echo_study.FILE).is_file():
+        parts.append(echo_study.with_echoes(cases["park_forest"], data))
+    elif "park_forest" in cases:
+        left_out.append(f"The echoes of Park Forest: need {echo_study.FILE}.")
+    blocks, measures = zip(*parts, _tc3(), strict=True)
     return Study(
         "Real falls", list(blocks), [m for each in measures for m in each] + checks, left_out
     )
