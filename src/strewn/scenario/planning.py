@@ -43,9 +43,26 @@ class Search(Section):
         return self
 
 
+class RadarSite(Section):
+    latitude_deg: Annotated[
+        Number, Within(-90, 90, "Are latitude and longitude swapped?", exact=True)
+    ]
+    """North of the equator, on WGS84."""
+    longitude_deg: Annotated[Number, Within(-360, 360, exact=True)]
+    """East of Greenwich."""
+    altitude_m: Annotated[Number, Within(-500, 9000, exact=True)]
+    """Of the antenna, above sea level."""
+
+
 class Echoes(Section):
     file: InputFile
-    """A table of each echo's time, height and place."""
+    """A table of each echo's time, with its place and height, or its azimuth, range and beam
+    elevation."""
+    site: RadarSite | None = None
+    """The radar that azimuths and ranges are from, in rows that give no site of their own."""
+    beam_width_deg: Annotated[Number, Within(0.01, 20, exact=True)] = 0.95
+    """The beam's full width. Half of it is the error of an echo that has a range and no
+    `sigma_m`. The default is a WSR-88D's."""
     read_as: ReadAs | None = None
     """Settles what the file leaves open."""
 

@@ -158,8 +158,8 @@ def _sexagesimal_cells(table: Table, quantity: Quantity, column: int, sides: str
 
 
 def coordinates_deg(table: Table, quantity: Quantity) -> np.ndarray:
-    """`LATITUDE` or `LONGITUDE` from any spelling, with NaN for blanks."""
-    sides, most = ("ns", 90) if quantity is LATITUDE else ("ew", 360)
+    """`LATITUDE` or `LONGITUDE`, under any names and in any spelling, with NaN for blanks."""
+    sides, most = ("ns", 90) if quantity.units is LATITUDE.units else ("ew", 360)
     found = []
     for column in quantity.columns(table):
         if (unit := quantity.unit_in(table.header[column])) is None:

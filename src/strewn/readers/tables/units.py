@@ -21,6 +21,10 @@ LENGTH = _units(
     ("ft,feet,foot", 0.3048),
     ("kft", 304.8),
 )
+DISTANCE = LENGTH | _units(
+    ("nm,nmi,n mi,nautical mile,nautical miles", 1852),
+    ("mi,sm,mile,miles,statute mile,statute miles", 1609.344),
+)
 GEOPOTENTIAL = _units(("m2 s2,m2 s 2,m 2 s 2,j kg", 1 / STANDARD_GRAVITY_M_S2))
 TEMPERATURE = _units(
     ("k,kelvin,deg k,degk", 1),
@@ -55,7 +59,7 @@ MASS = _units(
 # Angles stay in degrees, as users' tables give them.
 ANGLE = _units(("deg,degs,degree,degrees,dd,dms,decimal degrees", 1), ("rad", 57.29577951308232))
 
-_ALL = {*LENGTH, *GEOPOTENTIAL, *TEMPERATURE, *PRESSURE, *SPEED, *MASS, *ANGLE}
+_ALL = {*DISTANCE, *GEOPOTENTIAL, *TEMPERATURE, *PRESSURE, *SPEED, *MASS, *ANGLE}
 
 
 @lru_cache(maxsize=4096)

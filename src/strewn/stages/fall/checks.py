@@ -2,7 +2,7 @@
 
 from strewn.density.budget import allocate
 from strewn.density.paper import limits
-from strewn.flight.start import track_of
+from strewn.flight.start import site_of, time_of, track_of
 from strewn.readers.places.echoes import read_echoes
 from strewn.readers.places.finds import read_finds
 from strewn.readers.places.rasters import cell_size_m
@@ -28,7 +28,8 @@ def check(scenario: Fall) -> list[str]:
     if scenario.finds:
         warnings += read_finds(scenario.finds.file, scenario.finds.read_as).attrs["warnings"]
     if scenario.radar.echoes:
-        warnings += read_echoes(scenario.radar.echoes).attrs["warnings"]
+        echoes = read_echoes(scenario.radar.echoes, time_of(scenario.start), site_of(scenario))
+        warnings += echoes.attrs["warnings"]
     if scenario.ground.file:
         cell_size_m(scenario.ground.file)
     if scenario.search:

@@ -7,6 +7,7 @@ import pandas as pd
 from strewn.breakup.fall.asteroid import Source
 from strewn.density.ground import AXES
 from strewn.engine.task import Task
+from strewn.flight.start import site_of, time_of
 from strewn.flight.world import World
 from strewn.products.fall.finds import Scored, scored, statistics
 from strewn.readers.places.echoes import read_echoes
@@ -61,7 +62,9 @@ def _doubts_of_the_scenario(found: Scored) -> list[str]:
 def read_clues(scenario: Fall) -> tuple[pd.DataFrame | None, pd.DataFrame | None, list[str]]:
     """The finds and the echoes, where the scenario has them, and their readers' warnings."""
     finds = read_finds(scenario.finds.file, scenario.finds.read_as) if scenario.finds else None
-    echoes = read_echoes(scenario.radar.echoes) if scenario.radar.echoes else None
+    echoes = None
+    if scenario.radar.echoes:
+        echoes = read_echoes(scenario.radar.echoes, time_of(scenario.start), site_of(scenario))
     read = (table for table in (finds, echoes) if table is not None)
     return finds, echoes, [warning for table in read for warning in table.attrs.pop("warnings")]
 
