@@ -11,7 +11,7 @@ from timing import heading, seconds_each, show
 
 from strewn.breakup.fall.nominal import nominal_sources
 from strewn.density.continuum import ground_mixture
-from strewn.products.fall.finds import scored
+from strewn.products.fall.clues import scored
 from strewn.readers.places.echoes import read_echoes
 from strewn.scenario.planning import Echoes
 

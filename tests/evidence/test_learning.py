@@ -13,7 +13,8 @@ from strewn.evidence.candidates import Candidates
 from strewn.evidence.learning import Clues, Lesson
 from strewn.evidence.responses import Responses
 from strewn.products.fall.by_mass import at_mass, stones_by_mass
-from strewn.products.fall.finds import scored, statistics
+from strewn.products.fall.clues import scored
+from strewn.products.fall.finds import statistics
 from strewn.products.fall.regions import Regions, density_per_km2
 
 FALL = changed(

@@ -8,8 +8,8 @@ from strewn.breakup.fall.nominal import nominal_sources
 from strewn.density.continuum import ground_mixture
 from strewn.density.gaussians import Gaussians
 from strewn.products.fall.by_mass import at_mass, stones_by_mass
+from strewn.products.fall.clues import scored
 from strewn.products.fall.fall_line import fall_line
-from strewn.products.fall.finds import scored
 from strewn.products.fall.regions import Regions
 
 

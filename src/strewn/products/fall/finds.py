@@ -12,13 +12,11 @@ from strewn.density.blend import CROSSRANGE, DOWNRANGE, MASS
 from strewn.density.continuum import ground_mixture
 from strewn.density.gaussians import Gaussians
 from strewn.evidence.candidates import Candidates
-from strewn.evidence.echoes import LIGHTEST_KG, Echoes, levels_for
 from strewn.evidence.learning import Clues, Lesson
 from strewn.evidence.responses import Responses
 from strewn.evidence.sites import leads_of, site_bounds_kg
 from strewn.flight.world import World
 from strewn.products.fall.by_mass import at_mass, between_masses, mass_bounds_kg, stones_by_mass
-from strewn.products.fall.echoes import echo_table, echoes_of
 from strewn.products.fall.fall_line import release_masses_kg, releasing
 from strewn.products.fall.regions import Regions, density_per_km2
 from strewn.scenario.base import replaced
@@ -30,13 +28,13 @@ _SIZE_MARGIN = 4.0
 _KNOWN_SIGMAS, _KNOWN_MARGIN = 2.0, 0.015  # How far in log10 of the mass a component reaches.
 _LIGHTEST_FOUND_KG = 1e-3  # For a find with no lower bound.
 _NARROW = 1.05  # A range of masses with no greater ratio is one mass.
-# Steps of mass and shape: for a weighed find, for a range, and for a map.
-_STEPS_WEIGHED, _STEPS_RANGE, _STEPS_MAP = 7, 12, 40
+# Steps of mass and shape: for a weighed find, and for a range.
+_STEPS_WEIGHED, _STEPS_RANGE = 7, 12
 _MOST_TEACHERS = 2_000  # Of more sites than this, an even share is learned from.
 _LEAST_DENSITY_PER_KM2 = 1e-6  # Or one mistyped place would rule the effective area.
 
 
-def _landed(mixture: pd.DataFrame, scenario: Fall) -> Gaussians | None:
+def landed_stones(mixture: pd.DataFrame, scenario: Fall) -> Gaussians | None:
     stones = None if mixture.empty else stones_by_mass(mixture, scenario.stop).landed
     return stones if stones and stones.weight.size else None
 
@@ -71,7 +69,7 @@ def _test_stones(
         else:
             changes |= {"body.mass_kg": Uniform(low, high, log=True), "body.diameter_m": None}
     scenario = replaced(world.given, changes)
-    return _landed(ground_mixture(replace(world, given=scenario)), scenario)
+    return landed_stones(ground_mixture(replace(world, given=scenario)), scenario)
 
 
 def _predicted(stones: Gaussians, low_kg: float, high_kg: float) -> Gaussians:
@@ -109,28 +107,6 @@ def statistics(table: pd.DataFrame, prefix: str = "") -> dict[str, float]:
     }
 
 
-@dataclass(frozen=True)
-class Scored:
-    table: pd.DataFrame  # Of the finds.
-    echoes: pd.DataFrame
-    stones: Gaussians  # Say how common each mass is.
-    responses: Responses
-    lesson: Lesson | None  # None if there is no find, and no echo can be a stone.
-    echo_clues: list[Clues]
-    warnings: list[str]
-
-    def learned_places(
-        self, low_kg: float | None, high_kg: float | None, by_finds: bool = True
-    ) -> Gaussians:
-        """Where stones in this range of mass lie, by the echoes and finds. Weights add up to 1."""
-        lesson = self.lesson if by_finds or self.table.empty else Lesson.of(*self.echo_clues)
-        assert lesson
-        bounds_kg = np.clip([low_kg or 0, high_kg or np.inf], *mass_bounds_kg(self.stones))
-        return lesson.places(
-            Candidates.of(self.responses, self.stones, bounds_kg[None], _STEPS_MAP)
-        )
-
-
 def _against_the_prediction(
     world: World[Fall], models: list[Gaussians], bounds_kg: np.ndarray, places_km: np.ndarray
 ) -> pd.DataFrame:
@@ -147,7 +123,7 @@ def _against_the_prediction(
 
 
 @dataclass(frozen=True)
-class _Sites:
+class Sites:
     """The finds, of which one for each site is learned from."""
 
     responses: Responses
@@ -177,7 +153,7 @@ class _Sites:
             Clues(self.candidates(bounds_kg), self.places_km[self.teachers]), *self.echoes
         )
 
-    def without_wrong_leads(self) -> "_Sites":
+    def without_wrong_leads(self) -> "Sites":
         """A misweighed piece must not take the others of its site with it."""
         shared = np.bincount(self.leads)[self.teachers] > 1
         wrong = self.teachers[shared & ~self.lesson.used[: len(shared)]]
@@ -204,7 +180,7 @@ class _Sites:
         return pd.DataFrame(rows)
 
 
-def _models(
+def models_for(
     finds: pd.DataFrame, stones: Gaussians | None, world: World[Fall], sources: list[Source]
 ) -> tuple[np.ndarray, list[Gaussians | None], list[str]]:
     """Each find's bounds of mass, the stones to score it against, and warnings."""
@@ -222,8 +198,8 @@ def _models(
     return bounds_kg, [stones if own else others for own in produced], [warning]
 
 
-def _table(
-    finds: pd.DataFrame, sites: _Sites, models: list[Any], world: World[Fall]
+def find_table(
+    finds: pd.DataFrame, sites: Sites, models: list[Any], world: World[Fall]
 ) -> tuple[pd.DataFrame, list[str]]:
     before, after = (
         _against_the_prediction(world, models, sites.bounds_kg, sites.places_km),
@@ -239,37 +215,3 @@ def _table(
     table = finds.reset_index(drop=True)
     table[["downrange_km", "crossrange_km"]] = sites.places_km
     return table.join([before, after]), [warning] * bool(pieces)
-
-
-def scored(
-    finds: pd.DataFrame | None,
-    mixture: pd.DataFrame,
-    world: World[Fall],
-    sources: list[Source],
-    echoes: pd.DataFrame | None = None,
-) -> Scored | None:
-    """None if no nominal stone of any mass lands."""
-    stones = _landed(mixture, world.given)
-    warnings: list[str] = []
-    bounds_kg, models = np.zeros((0, 2)), [stones]
-    if finds is not None:
-        bounds_kg, models, warnings = _models(finds, stones, world, sources)
-    if (stones := stones or models[0]) is None:
-        return None
-    reach_kg = np.hstack([*bounds_kg, mass_bounds_kg(stones), [LIGHTEST_KG] * (echoes is not None)])
-    levels_m = [] if echoes is None else levels_for(echoes["altitude_m"].to_numpy())
-    if not (responses := Responses.of(world, reach_kg.min(), reach_kg.max(), levels_m)):
-        return None
-    aloft: Echoes | None = None if echoes is None else echoes_of(echoes, world, responses)
-    clues, table = aloft.clues if aloft else [], pd.DataFrame()
-    if finds is None:
-        lesson = Lesson.of(*clues) if clues else None
-    else:
-        places = world.track.ranges_of_place_km(finds["latitude_deg"], finds["longitude_deg"])
-        nobody = np.zeros(len(finds), bool)
-        sites = _Sites(responses, stones, bounds_kg, np.column_stack(places), nobody, clues)
-        sites = sites.without_wrong_leads()
-        lesson, (table, pieces) = sites.lesson, _table(finds, sites, models, world)
-        warnings += pieces
-    seen = echo_table(echoes, world, aloft, lesson) if aloft else pd.DataFrame()
-    return Scored(table, seen, stones, responses, lesson, clues, warnings)

@@ -9,7 +9,8 @@ from strewn.density.ground import AXES
 from strewn.engine.task import Task
 from strewn.flight.start import site_of, time_of
 from strewn.flight.world import World
-from strewn.products.fall.finds import Scored, scored, statistics
+from strewn.products.fall.clues import Scored, scored
+from strewn.products.fall.finds import statistics
 from strewn.readers.places.echoes import read_echoes
 from strewn.readers.places.finds import read_finds
 from strewn.scenario.fall import Fall

@@ -8,8 +8,8 @@ import pandas as pd
 from strewn.breakup.fall.nominal import nominal_sources
 from strewn.density import design, ground
 from strewn.flight.world import World
+from strewn.products.fall.clues import Scored, scored
 from strewn.products.fall.fall_line import fall_line
-from strewn.products.fall.finds import Scored, scored
 from strewn.readers.places.finds import read_finds
 from strewn.scenario.document import Document
 from strewn.scenario.fall import Fall

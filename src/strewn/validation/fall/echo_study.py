@@ -5,7 +5,8 @@ from pathlib import Path
 import pandas as pd
 
 from strewn.breakup.fall.nominal import nominal_sources
-from strewn.products.fall.finds import Scored, scored, scores_at, statistics
+from strewn.products.fall.clues import Scored, scored
+from strewn.products.fall.finds import scores_at, statistics
 from strewn.readers.places.echoes import read_echoes
 from strewn.readers.places.finds import read_finds
 from strewn.report.page import Block
