@@ -33,6 +33,10 @@ def world():
 
 @pytest.fixture(scope="module")
 def weigh(world):
+    return weigher(world)
+
+
+def weigher(world):
     responses = Responses.of(world, LIGHTEST_KG, 3, levels_for(np.zeros(1)))
 
     def table(echoes):
@@ -65,18 +69,20 @@ def test_ranges_of_mass_and_place_hold_the_truth_as_often_as_stated(world, weigh
 
 
 def test_echoes_that_are_no_stones_are_named_and_move_nothing(world, weigh):
-    echoes = echoes_of_one_fall(world, 14, np.random.default_rng(20))[0]
+    echoes = echoes_of_one_fall(world, 15, np.random.default_rng(20))[0]
     good, odd = echoes[:10], echoes[10:].reset_index(drop=True)
     start = world.given.start.time_utc
     odd.loc[:1, "time_utc"] = [start + pd.Timedelta(seconds=s) for s in (8, 20_000)]
     odd.loc[2, "latitude_deg"] += 0.15
     odd.loc[3, "altitude_m"] = 38_000
+    odd.loc[4, "altitude_m"] = -450
     table, clean = weigh(pd.concat([good, odd])), weigh(good)
     assert table["reason"][10:].tolist() == [
         "too early",
         "too late",
         "far from the rest",
         "above the breakups",
+        "below the ground",
     ]
     assert table[10:][["mass_kg", *LANDING]].isna().all(axis=None)
     assert table[:10][LANDING].to_numpy() == pytest.approx(clean[LANDING].to_numpy(), abs=1e-4)
@@ -90,6 +96,34 @@ def test_echoes_beyond_those_that_teach_are_judged_by_them(world, weigh):
     assert not table["used"][:20].any()
     assert table["used"][20:].mean() > 0.97
     assert np.nanmedian(misses_m(world, table, stones)) < 500
+    clean = weigh(echoes[:19:-1])[::-1]
+    assert table[20:][LANDING].to_numpy() == pytest.approx(
+        clean[LANDING].to_numpy(), abs=1e-4, nan_ok=True
+    )
+
+
+@pytest.fixture(scope="module")
+def sure():
+    world = world_of(changed(POOR_START, start__latitude_deg=47, start__longitude_deg=8))
+    return world, weigher(world)
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_a_flock_as_large_as_the_fall_is_not_taken_for_it(sure, seed):
+    (world, weigh), rng = sure, np.random.default_rng(seed)
+    echoes = echoes_of_one_fall(world, 12, rng)[0]
+    middle = echoes[["latitude_deg", "longitude_deg"]][:6].mean()
+    echoes.loc[6:, middle.index] = rng.normal(middle - [0.072, 0], 0.004, (6, 2))
+    echoes.loc[6:, "altitude_m"] = 2_000
+    assert weigh(echoes)["used"].tolist() == [True] * 6 + [False] * 6
+
+
+def test_a_wrong_path_leaves_the_ranges_of_mass_as_they_were(sure):
+    world, weigh = sure
+    echoes = echoes_of_one_fall(world, 8, np.random.default_rng(24))[0]
+    right, wrong = weigh(echoes), weigh(echoes.assign(latitude_deg=echoes["latitude_deg"] + 0.09))
+    for end in ("mass_low_kg", "mass_high_kg"):
+        assert wrong[end].to_numpy() == pytest.approx(right[end].to_numpy(), rel=0.3)
 
 
 def test_a_later_echo_is_a_lighter_stone(world, weigh):

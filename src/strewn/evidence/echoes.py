@@ -4,11 +4,12 @@ For one release height, an echo's delay and height fix how fast the stone falls,
 that a stone of typical shape would have. Those are its *candidates*: one for each release height.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
+from pandas.util import hash_array
 from scipy.interpolate import CubicSpline
 from scipy.special import logsumexp, softmax
 
@@ -22,9 +23,13 @@ from strewn.evidence.responses import Responses
 LANDING, PLACE, TIME, MASS = slice(0, 2), slice(2, 4), 4, 4
 LIGHTEST_KG = 1e-5  # With room for shapes, stones are flown down to a milligram or less.
 TIME_SIGMA_S = 5.0  # A sweep takes about 20 s, and a fireball's time is seldom better known.
-_WRONG_ECHO = 0.1  # Birds, aircraft and clutter.
+# Birds, aircraft and clutter come in flocks, and do not gather at the predicted field. If they did,
+# a flock far from it would pass for the stones, and the stones for birds.
+_WRONG_ECHO, _WRONG_SPREAD_KM = 0.3, 5.0
 _LEAST_SCALE = 1.0  # An echo is the middle of many stones, so it scatters less than they do.
 EARLY, LATE, HIGH, FAR = "too early", "too late", "above the breakups", "far from the rest"
+BURIED = "below the ground"
+_BURIED_SIGMAS = 2.0
 
 _LEVELS_M = [1_500.0 * step for step in range(15)]
 _HIGHER_LEVELS_M = [23_000.0 + 2_000.0 * step for step in range(9)]
@@ -32,6 +37,7 @@ _FINER = 5  # Masses in each step of the responses.
 _WIDEST_MASS = 0.7  # The sigma of its log, where time hardly tells one mass from another.
 _HEAVIER, _FLATTER = 1.0, 0.2
 _MOST_TEACHERS = 100  # More are pixels of the same cloud, whose errors are not their own.
+_MOST_SCREENED = 500
 
 
 def levels_for(altitudes_m: np.ndarray) -> list[float]:
@@ -85,6 +91,7 @@ class Echoes:
     candidates: Candidates  # Of the echoes that are `possible`.
     places_km: np.ndarray  # Likewise.
     reasons: np.ndarray  # Of every echo: why it can be no stone, or else empty.
+    queue: np.ndarray  # The possible ones, in the order in which they are asked to teach.
 
     @staticmethod
     def of(
@@ -93,6 +100,7 @@ class Echoes:
         altitude_m: np.ndarray,
         time_s: np.ndarray,
         sigma_m: np.ndarray,
+        ground_m: np.ndarray,
     ) -> "Echoes":
         mean, shared, fixed, scatter = map(np.array, zip(*responses.aloft, strict=True))
         coarse, levels_m = responses.log_mass, responses.levels_m
@@ -104,12 +112,14 @@ class Echoes:
             responses.altitude_km, levels_m[-1] / 1e3 + 1e-6
         )
         weight = _bilinear(np.array([common] * 2), 0 * level, mass) * (below & ~early & ~late)
-        reasons = np.select(
-            [weight.any(1), ~below.any(1) & (time_s > 0), (late | ~below).all(1) & below.any(1)],
-            ["", HIGH, LATE],
-            EARLY,
-        )
-        kept = weight.any(1)
+        verdicts = {
+            BURIED: altitude_m + _BURIED_SIGMAS * sigma_m < ground_m,
+            "": weight.any(1),
+            HIGH: ~below.any(1) & (time_s > 0),
+            LATE: (late | ~below).all(1) & below.any(1),
+        }
+        reasons = np.select(list(verdicts.values()), list(verdicts), EARLY)
+        kept = reasons == ""
         level, mass, weight, sigma_km = level[kept], mass[kept], weight[kept], sigma_m[kept] / 1e3
         middle, by_mass, by_height = (
             _bilinear(table, level, mass)
@@ -140,25 +150,36 @@ class Echoes:
         weight = weight / sooner_s
         weight = nested_gaussians(2)[0][:, None] * (weight / weight.sum(1, keepdims=True))[:, None]
         candidates = Candidates(np.log(weight + 1e-300), middle, shared, fixed, scatter)
-        return Echoes(responses, candidates, places_km[kept], reasons)
+        # By lot, and each draws its own, so that no other row of the file changes its turn.
+        queue = hash_array((places_km.sum(1) + altitude_m + time_s)[kept]).argsort()
+        return Echoes(responses, candidates, places_km[kept], reasons, queue)._screened()
+
+    def _screened(self) -> "Echoes":
+        """One that is far from the rest must not keep a stone from teaching."""
+        if len(self.queue) <= _MOST_TEACHERS or (lesson := Lesson.of(*self.clues)).used.all():
+            return self
+        first, rest = np.split(self.queue, [_MOST_SCREENED])
+        candidates, places_km = self.candidates.take(first), self.places_km[first]
+        few = replace(self, candidates=candidates, places_km=places_km, queue=np.arange(len(first)))
+        fits = few.stones(lesson).fits
+        return replace(self, queue=np.concatenate([first[fits], first[~fits], rest]))
 
     @property
     def possible(self) -> np.ndarray:
         return self.reasons == ""
 
-    @cached_property
+    @property
     def teachers(self) -> np.ndarray:
         """Among those that are possible."""
-        count = len(self.places_km)
-        return np.linspace(0, count - 1, min(count, _MOST_TEACHERS)).round().astype(int)
+        return self.queue[:_MOST_TEACHERS]
 
     @cached_property
     def clues(self) -> list[Clues]:
         """One group, or none."""
         candidates = self.candidates.take(self.teachers).on(PLACE)
-        return [Clues(candidates, self.places_km[self.teachers], _WRONG_ECHO, _LEAST_SCALE)] * bool(
-            self.teachers.size
-        )
+        places_km = self.places_km[self.teachers]
+        clues = Clues(candidates, places_km, _WRONG_ECHO, _LEAST_SCALE, _WRONG_SPREAD_KM)
+        return [clues] * bool(self.teachers.size)
 
     def _given_their_places(self, errors: np.ndarray, doubt: np.ndarray, scale: float) -> Gaussians:
         """For each echo and release height: what is then known, weighted by ln of its density."""
@@ -184,7 +205,8 @@ class Echoes:
         sites = np.full(len(self.places_km), -1)
         sites[self.teachers] = np.arange(len(lesson.used))[-len(self.teachers) :]
         log_priors, parts = [], []
-        for log_prior, errors, doubt, scale in lesson.beliefs(sites):
+        # A path that is wrong makes no stone's shape less sure, nor therefore its mass.
+        for log_prior, errors, doubt, scale in lesson.beliefs(sites, self.responses.typical_shape):
             log_priors.append(log_prior)
             parts.append(self._given_their_places(errors, doubt, max(scale, _LEAST_SCALE)))
         log_weight, mean, covariance = (

@@ -60,6 +60,7 @@ class Clues:
     places_km: np.ndarray
     wrong: float = _WRONG_FIND
     least_scale: float = 0.0  # They cannot show that the scatter's factor is below this.
+    wrong_spread_km: float = 1.0  # Wrong ones lie at least this widely around the field.
 
     def predicted(self) -> Gaussians:
         size = self.candidates.shared.shape[-1]
@@ -74,7 +75,8 @@ class Clues:
 
         A wrong one lies anywhere in or far around the predicted field, by Cauchy's law.
         """
-        offsets, spread = places_km - self._field[0], self._field[1] + np.eye(2)
+        offsets = places_km - self._field[0]
+        spread = self._field[1] + self.wrong_spread_km**2 * np.eye(2)
         distance2 = (offsets * np.linalg.solve(spread, offsets.T).T).sum(1)
         peak = self.wrong / (2 * np.pi * np.sqrt(np.linalg.det(spread)))
         return np.log(peak) - 1.5 * np.log1p(distance2)
@@ -279,11 +281,12 @@ class Lesson:
         return self._mixed(stone, self.log_weights, None)
 
     def beliefs(
-        self, sites: np.ndarray
+        self, sites: np.ndarray, sure: np.ndarray
     ) -> Iterator[tuple[np.ndarray, np.ndarray, np.ndarray, float]]:
         """For each guess that counts, what is known without each of these clues. -1 is none.
 
         That is the guess's log weight, the shared errors' mean and covariance, and its factor.
+        `sure` is a blend of the errors that keeps its stated sigma, however wrong the scenario.
         """
         for index in np.flatnonzero(self.weights > _FAINT):
             fit, (kinds, which) = self.fits[index], np.unique(sites, return_inverse=True)
@@ -292,7 +295,11 @@ class Lesson:
                 fit.sites.precision[kinds] * own[:, None, None],
                 fit.sites.pull[kinds] * own[:, None],
             )
-            errors, doubt = fit.posterior.without_each(_Natural(*left_out)).moments()
+            known = fit.posterior.without_each(_Natural(*left_out))
+            regained = (
+                fit.wide * (_STATED[0] ** -2 - _WIDE[0] ** -2) * outer(np.append(sure, [0, 0]))
+            )
+            errors, doubt = known._replace(precision=known.precision + regained).moments()
             log_weight = self.log_weights[index] - fit.log_density[kinds] * own
             yield log_weight[which], errors[which], doubt[which], float(np.exp(fit.log_scale))
 

@@ -83,6 +83,7 @@ class Responses:
     scatter: np.ndarray  # The same for that which they do, with common and with strong kicks.
     levels_m: np.ndarray
     aloft: list[Stop]  # At each of those.
+    typical_shape: np.ndarray  # Its error, as a blend of the shared ones.
 
     @staticmethod
     def of(
@@ -112,6 +113,7 @@ class Responses:
             ground.scatter,
             np.array(levels_m),
             aloft,
+            blends[:count, 0],
         )
 
     def between(self, table: np.ndarray, log_mass: np.ndarray) -> np.ndarray:

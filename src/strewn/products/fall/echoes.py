@@ -8,6 +8,8 @@ from strewn.evidence.learning import Lesson
 from strewn.evidence.responses import Responses
 from strewn.flight.start import time_of
 from strewn.flight.world import World
+from strewn.physics.geodesy import local_axes
+from strewn.physics.terrain import terrain_height_m
 from strewn.scenario.fall import Fall
 
 _OF_A_STONE = ["mass_kg", "mass_low_kg", "mass_high_kg", "release_altitude_km"]
@@ -18,12 +20,17 @@ def _delays_s(table: pd.DataFrame, world: World[Fall]) -> np.ndarray:
     return (table["time_utc"] - time_of(world.given.start)).dt.total_seconds().to_numpy()
 
 
+def _ground_m(table: pd.DataFrame, world: World[Fall]) -> np.ndarray:
+    """Under each echo, above sea level."""
+    up = local_axes(*np.radians(table[["latitude_deg", "longitude_deg"]].to_numpy(float).T))[2]
+    return terrain_height_m(world.calm.terrain, tuple(up)) + (world.scenario.ground.altitude_m or 0)
+
+
 def echoes_of(table: pd.DataFrame, world: World[Fall], responses: Responses) -> Echoes:
     places_km = world.track.ranges_of_place_km(table["latitude_deg"], table["longitude_deg"])
     altitude_m, sigma_m = table[["altitude_m", "sigma_m"]].to_numpy(float).T
-    return Echoes.of(
-        responses, np.column_stack(places_km), altitude_m, _delays_s(table, world), sigma_m
-    )
+    time_s, ground_m = _delays_s(table, world), _ground_m(table, world)
+    return Echoes.of(responses, np.column_stack(places_km), altitude_m, time_s, sigma_m, ground_m)
 
 
 def echo_table(

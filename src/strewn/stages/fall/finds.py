@@ -16,6 +16,7 @@ from strewn.readers.places.finds import read_finds
 from strewn.scenario.fall import Fall
 
 _MOST_NAMED = 5
+_ODD_SCATTER = 3.0
 
 
 def facts_of(found: Scored) -> dict[str, Any]:
@@ -60,6 +61,17 @@ def _doubts_of_the_scenario(found: Scored) -> list[str]:
     return [doubt] * bool(found.lesson and found.lesson.doubts_the_scenario)
 
 
+def _doubts_of_the_scatter(found: Scored) -> list[str]:
+    """Echoes in two groups can pass for one field of very wide scatter."""
+    factor = found.lesson.scatter_factor if found.lesson and found.echo_clues else 1.0
+    doubt = (
+        f"The echoes{' and finds' * bool(len(found.table))} scatter {factor:.0f} times as widely "
+        "as stones should, and the search map is wider for it. If some echoes are birds or "
+        "weather, take them out. If their places are less sure than stated, raise sigma_m."
+    )
+    return [doubt] * (factor > _ODD_SCATTER)
+
+
 def read_clues(scenario: Fall) -> tuple[pd.DataFrame | None, pd.DataFrame | None, list[str]]:
     """The finds and the echoes, where the scenario has them, and their readers' warnings."""
     finds = read_finds(scenario.finds.file, scenario.finds.read_as) if scenario.finds else None
@@ -93,7 +105,7 @@ def tables_of(world: World[Fall], sources: list[Source], task: Task) -> dict[str
         task.warnings += _doubts_of_echoes(found.echoes)
         teachers["echoes_used"] = int(found.echoes["used"].sum())
         task.facts["echoes"] = {"count": len(echoes), "used": teachers["echoes_used"]}
-    task.warnings += _doubts_of_the_scenario(found)
+    task.warnings += _doubts_of_the_scenario(found) + _doubts_of_the_scatter(found)
     tables = {"finds": found.table, "echoes": found.echoes}
     if search and any(teachers.values()):
         places = found.learned_places(
