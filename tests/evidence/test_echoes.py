@@ -7,13 +7,18 @@ from builders import REAL_WORLD, changed, world_of
 from invented_falls import echoes_of_one_fall
 
 import strewn
+from strewn.breakup.fall.nominal import nominal_sources
+from strewn.density.continuum import ground_mixture
 from strewn.evidence.echoes import LIGHTEST_KG, levels_for
 from strewn.evidence.learning import Lesson
 from strewn.evidence.responses import Responses
+from strewn.products.fall.clues import scored
 from strewn.products.fall.echoes import echo_table, echoes_of
 from strewn.scenario.errors import InputError
 from strewn.scenario.loading import from_data
 from strewn.stages import kinds
+from strewn.stages.fall import digest
+from strewn.stages.fall.finds import _doubts_of_the_scatter
 
 POOR_START = changed(
     REAL_WORLD,
@@ -90,7 +95,7 @@ def test_echoes_that_are_no_stones_are_named_and_move_nothing(world, weigh):
 
 
 def test_echoes_beyond_those_that_teach_are_judged_by_them(world, weigh):
-    echoes, stones = echoes_of_one_fall(world, 400, np.random.default_rng(21))
+    echoes, stones = echoes_of_one_fall(world, 160, np.random.default_rng(21))
     echoes.loc[:19, "longitude_deg"] += np.linspace(0.15, 0.4, 20)
     table = weigh(echoes)
     assert not table["used"][:20].any()
@@ -124,6 +129,14 @@ def test_a_wrong_path_leaves_the_ranges_of_mass_as_they_were(sure):
     right, wrong = weigh(echoes), weigh(echoes.assign(latitude_deg=echoes["latitude_deg"] + 0.09))
     for end in ("mass_low_kg", "mass_high_kg"):
         assert wrong[end].to_numpy() == pytest.approx(right[end].to_numpy(), rel=0.3)
+
+
+def test_echoes_that_scatter_far_too_widely_are_warned_of(sure):
+    world, rng = sure[0], np.random.default_rng(25)
+    echoes = echoes_of_one_fall(world, 30, rng)[0]
+    echoes[["latitude_deg", "longitude_deg"]] += rng.normal(0, [0.025, 0.035], (30, 2))
+    found = scored(None, ground_mixture(world), world, nominal_sources(world), echoes)
+    assert "raise sigma_m" in _doubts_of_the_scatter(found)[0]
 
 
 def test_a_later_echo_is_a_lighter_stone(world, weigh):
@@ -160,6 +173,8 @@ def test_the_search_map_follows_echoes_from_a_path_that_is_wrong_without_saying_
     assert result.search_next["latitude_deg"][0] == pytest.approx(middle, abs=0.015)
     assert abs(result.summary["headline"]["latitude_deg"] - middle) > 0.035
     assert result.summary["search"]["echoes_used"] == result.summary["echoes"]["used"] >= 14
+    assert "UTC, starting on 2024-03-01" in result.report_html
+    assert "from before the echoes" in " ".join(digest.lines(result.summary))
     assert "<i>echo" not in result.report_html
     for export in ("geojson", "gpx"):
         assert "echo lands (" in (tmp_path / f"out/strewn_field.{export}").read_text()

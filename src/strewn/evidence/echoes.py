@@ -25,7 +25,7 @@ LIGHTEST_KG = 1e-5  # With room for shapes, stones are flown down to a milligram
 TIME_SIGMA_S = 5.0  # A sweep takes about 20 s, and a fireball's time is seldom better known.
 # Birds, aircraft and clutter come in flocks, and do not gather at the predicted field. If they did,
 # a flock far from it would pass for the stones, and the stones for birds.
-_WRONG_ECHO, _WRONG_SPREAD_KM = 0.3, 5.0
+_WRONG_ECHO, _WRONG_SPREAD_KM = 0.1, 5.0
 _LEAST_SCALE = 1.0  # An echo is the middle of many stones, so it scatters less than they do.
 EARLY, LATE, HIGH, FAR = "too early", "too late", "above the breakups", "far from the rest"
 BURIED = "below the ground"

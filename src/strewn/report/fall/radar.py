@@ -68,9 +68,10 @@ def _looking_block(passes: pd.DataFrame, track: Track, sigma_km: float) -> Block
         "grit may follow for many minutes. radar.csv, beside this page, has each stone and height."
     )
     table = pd.DataFrame(rows, columns=["Height", "When", "Around", "Within"])
-    return Block(
-        "radar", f"Look in weather radar from {_when(passes)}", caption, table=table, wide=True
-    )
+    title = f"Look in weather radar from {_when(passes)}"
+    if "time_utc" in passes:  # In America, that of an evening is the next day's.
+        title += f", starting on {passes['time_utc'].min():%Y-%m-%d}"
+    return Block("radar", title, caption, table=table, wide=True)
 
 
 def _dots(echoes: pd.DataFrame, name: str, **marker: Any) -> dict[str, Any]:

@@ -111,4 +111,6 @@ def lines(summary: dict[str, Any]) -> list[str]:
             found.append(
                 f"The grid cuts off the field's 90% region. Its densest cell is at {peak}."
             )
+    if summary.get("search", {}).get("echoes_used"):
+        found.append("That is from before the echoes: search by the report's search plan.")
     return found + finds_lines(summary) + echo_lines(summary) + planning_lines(summary)

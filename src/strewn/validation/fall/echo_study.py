@@ -59,7 +59,7 @@ def with_echoes(case: Case, data: Path) -> tuple[Block, list[Measure]]:
     caption = (
         f"{found.echoes['used'].sum()} of the {len(echoes)} echoes are used. They are from Marc "
         "Fries's workbook, with places computed from its azimuths and ranges. Those places may be "
-        "off by up to 2 km, which is more than the beam's width that they are given. The five of the "
+        "off by up to 2 km, which is more than the beam's width that they are given. Those of the "
         "nearest radar count most, and draw the map 1 to 2 km to the right of the finds. An error "
         "that one radar's echoes share is not modelled. The finds are of 50 g and more, and follow "
         "the streets. A lower effective area is better."
