@@ -9,8 +9,11 @@ from functools import cache
 from pathlib import Path
 from typing import NamedTuple
 
+import numpy as np
 import shapely
 from shapely.geometry import shape
+
+from strewn.physics.planet import WGS84, Planet
 
 CREDIT = "Coasts, lakes and rivers from Natural Earth."
 
@@ -31,3 +34,23 @@ def coastlines() -> Coastlines:
     shapes = {each["properties"]["name"]: shape(each["geometry"]) for each in features}
     coasts = shapely.clip_by_rect(shapes["land"].boundary, *_WITHIN_THE_CUTS)
     return Coastlines(**shapes, coasts=coasts)
+
+
+def is_earth(planet: Planet) -> bool:
+    return bool(abs(planet.radius_m / WGS84.radius_m - 1) < 0.01)
+
+
+def shores(tolerance_deg: float) -> list[np.ndarray]:
+    """Of seas and lakes, each as rows of latitude and longitude, with nothing finer than this."""
+    world = coastlines()
+    lines = shapely.get_parts([world.coasts, world.lakes.boundary])
+    lines = lines[shapely.length(lines) > 8 * tolerance_deg]
+    lines = shapely.segmentize(shapely.simplify(lines, tolerance_deg, preserve_topology=False), 2)
+    points, line = shapely.get_coordinates(lines, return_index=True)
+    return np.split(points[:, ::-1], np.flatnonzero(np.diff(line)) + 1)
+
+
+def world_shores_deg() -> np.ndarray:
+    """Latitudes and longitudes for a map of the whole world, with NaN between the lines."""
+    gap = np.full((1, 2), np.nan)
+    return np.vstack([part for line in shores(0.15) for part in (line, gap)]).astype("float32").T

@@ -10,7 +10,7 @@ import shapely
 
 from strewn.physics.geodesy import Track
 from strewn.physics.planet import WGS84, Planet
-from strewn.report.coastlines import CREDIT, coastlines
+from strewn.report.coastlines import CREDIT, coastlines, is_earth
 from strewn.report.map import east_north_km, local_frame, online_map
 from strewn.report.page import Block
 from strewn.report.style import GREY, RED, figure
@@ -122,13 +122,13 @@ def _labels(view: _View) -> list[dict[str, Any]]:
     ]
 
 
-def _locator(latitude_deg: float, longitude_deg: float, is_earth: bool) -> tuple[go.Figure, str]:
+def _locator(latitude_deg: float, longitude_deg: float, on_earth: bool) -> tuple[go.Figure, str]:
     local = local_frame(WGS84, np.array([[latitude_deg, longitude_deg]]))
     for half_km, most_land in _VIEWS:
         view = _View(latitude_deg, longitude_deg, half_km, local)
-        if is_earth and _LEAST_LAND < view.land_share() < most_land:
+        if on_earth and _LEAST_LAND < view.land_share() < most_land:
             break
-    ground = _ground(view) if is_earth else []
+    ground = _ground(view) if on_earth else []
     grid = [part for *_, line in _graticule(view) for part in view.seen(line)]
     marker = {"color": RED, "size": 13, "line": {"color": "white", "width": 2}}
     axis = {"visible": False, "fixedrange": True, "constrain": "domain"}
@@ -155,8 +155,7 @@ def locator_block(
     planet: Planet, latitude_deg: float, longitude_deg: float, span_km: float
 ) -> Block:
     """With a link that opens this much ground in an online map."""
-    is_earth = abs(planet.radius_m / WGS84.radius_m - 1) < 0.01
-    plot, caption = _locator(latitude_deg, longitude_deg, is_earth)
+    plot, caption = _locator(latitude_deg, longitude_deg, is_earth(planet))
     link = {"Open in OpenStreetMap (online)": online_map(latitude_deg, longitude_deg, span_km)}
     title = f"The place is near {place_text(latitude_deg, longitude_deg)}"
-    return Block("locator", title, caption, plot, links=link if is_earth else {})
+    return Block("locator", title, caption, plot, links=link if is_earth(planet) else {})

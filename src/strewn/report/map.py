@@ -1,6 +1,6 @@
 """A map of layers at true scale, north up, for any kind of report.
 
-`templates/map.js` reads `layout.meta.map` to work the views, the scale bar and the pointer's place.
+`templates/map.js` reads `layout.meta.map` to work the views, the scale bar and the ground.
 """
 
 from collections.abc import Iterator, Sequence
@@ -11,15 +11,17 @@ import numpy as np
 import plotly.graph_objects as go
 
 from strewn.physics.geodesy import Track, local_axes
-from strewn.physics.planet import Planet
+from strewn.physics.planet import WGS84, Planet
 from strewn.products.colours import channels
 from strewn.products.layers import Layer
+from strewn.report.coastlines import is_earth, shores
 from strewn.report.style import INK, figure, plain
 from strewn.report.words import figures, place_text
 
 _MARGIN = 0.08  # Of the longer side, on each side.
 _LEAST_SPAN_KM = 0.1
 _LABEL_GAP = 0.07  # Of the longer side. The page thins labels again, by their size on screen.
+_COASTS_KM = 150.0  # Coasts are too rough for a narrower map.
 
 
 @dataclass(frozen=True)
@@ -37,6 +39,23 @@ def local_frame(planet: Planet, places_deg: np.ndarray) -> Track:
     x, y, z = local_axes(*np.radians(places_deg).T)[2].mean(1)
     latitude, longitude = np.degrees([np.arctan2(z, np.hypot(x, y)), np.arctan2(y, x)]).round(3)
     return Track.through(planet, np.radians(latitude), np.radians(longitude), 0.0)
+
+
+def frame_meta(local: Track) -> dict[str, Any]:
+    """A frame as the map's script takes it."""
+    return {
+        "axes": local.axes.tolist(),
+        "centre_m": local.centre_m.tolist(),
+        "radius_m": local.radius_m,
+        "equator_m": local.planet.radius_m,
+        "flattening": local.planet.flattening,
+    }
+
+
+def frame_of(meta: dict[str, Any]) -> Track:
+    """The inverse of `frame_meta`. Only the planet's shape is the map's."""
+    planet = WGS84._replace(radius_m=meta["equator_m"], flattening=meta["flattening"])
+    return Track(planet, np.array(meta["centre_m"]), meta["radius_m"], np.array(meta["axes"]))
 
 
 def east_north_km(local: Track, places_deg: np.ndarray) -> np.ndarray:
@@ -135,6 +154,24 @@ def _frame_km(local: Track, places_deg: np.ndarray) -> np.ndarray:
     return np.column_stack([places.min(1) - margin, places.max(1) + margin]).round(4)
 
 
+def _coasts(local: Track, frames_km: list[np.ndarray]) -> list[dict[str, Any]]:
+    """Round the widest view. The page shows them only while the map is wide enough."""
+    spans_km = np.ptp(frames_km, axis=2).max(1)
+    span_km, middle_km = spans_km.max(), frames_km[spans_km.argmax()].mean(1)
+    if 2 * span_km < _COASTS_KM or not is_earth(local.planet):  # A window may show twice as much.
+        return []
+    x, y = joined(local, shores(span_km / 200_000)).values()
+    near = np.maximum(np.abs(x - middle_km[0]), np.abs(y - middle_km[1])) < 1.5 * span_km + 100
+    if not near.any():
+        return []
+    drawn = near | np.roll(near, 1) | np.roll(near, -1)
+    kept = drawn | np.roll(drawn, 1)  # One gap after each stretch.
+    look = {"mode": "lines", "line": {"color": "#4f7f9f", "width": 0.9}, "hoverinfo": "skip"}
+    shown = {"visible": bool(spans_km[0] >= _COASTS_KM), "meta": {"least_km": _COASTS_KM}}
+    line = {"x": np.where(drawn, x, np.nan)[kept], "y": y[kept]}
+    return [line | look | shown | {"name": "Coasts", "showlegend": False}]
+
+
 def _furniture(frame_km: np.ndarray) -> dict[str, list]:
     """The scale bar, its label, and the north arrow."""
     width = np.ptp(frame_km[0])
@@ -164,19 +201,17 @@ def map_figure(planet: Planet, layers: Sequence[Layer], views: Sequence[View] = 
         others = (layer.places_deg() for layer in view.also_framed)
         frames.append(_frame_km(local, np.vstack([_places_deg(view.layers), *others])))
     span_km = np.ptp(frame, axis=1).max()
-    traces = [
+    traces = _coasts(local, frames)
+    traces += [
         trace | {"meta": {"view": number}, "visible": not number}
         for number, view in enumerate(views)
         for layer in view.layers
         for trace in _traces(layer, local, span_km)
     ]
     traces += [trace for layer in layers for trace in _traces(layer, local, span_km)]
-    meta = {
-        "axes": local.axes.tolist(),
-        "centre_m": local.centre_m.tolist(),
-        "radius_m": local.radius_m,
-        "equator_m": planet.radius_m,
-        "flattening": planet.flattening,
+    meta = frame_meta(local) | {
+        "is_earth": is_earth(planet),
+        "frame": frame.tolist(),
         "views": [
             {"name": view.name, "note": view.note, "frame": each.tolist()}
             for view, each in zip(views, frames, strict=False)

@@ -13,12 +13,16 @@ import yaml
 from jinja2 import Environment, PackageLoader, StrictUndefined
 from plotly.offline import get_plotlyjs
 
+from strewn.report.backdrop import Backdrop, ground_under
+from strewn.report.map_script import map_script
 from strewn.report.references import references_of
+from strewn.report.still_ground import with_ground
 
 _GRAVE = re.compile(r"[A-Z]+( [A-Z]+)+:")
 _LETTER = re.compile(r"[^\W\d]")
 _LISTED = ("seed", "versions", "inputs")
 _FIGURES = re.compile(r'<script type="application/json" id="figures">(.*?)</script>', re.DOTALL)
+_GROUND = re.compile(r'<script type="application/json" id="map-ground">(.*?)</script>', re.DOTALL)
 
 
 @dataclass(frozen=True)
@@ -63,6 +67,7 @@ class Page:
     provenance: dict[str, Any] = field(default_factory=dict)
     answers: list[Answer] = field(default_factory=list)
     references: dict[str, str] = field(default_factory=dict)  # Further sources, by topic.
+    backdrop: Backdrop | None = None
 
 
 @cache
@@ -85,11 +90,15 @@ def render(page: Page) -> str:
     }
     rest = {key: value for key, value in page.provenance.items() if key not in _LISTED}
     record = rest.pop("scenario", {}) | rest
+    metas = {name: each["layout"].get("meta", {}) for name, each in figures.items()}
+    maps = {name: meta["map"] for name, meta in metas.items() if "map" in meta}
     template = _templates().get_template("page.html")
     return template.render(
         page=page,
         figures=figures,
-        maps=[name for name, each in figures.items() if "map" in each["layout"].get("meta", {})],
+        maps=maps,
+        ground=ground_under(page.backdrop, list(maps.values())) if page.backdrop else {},
+        map_script=map_script(),
         references=references_of(page.provenance.get("scenario", {})) | page.references,
         record=record and yaml.safe_dump(record, sort_keys=False, allow_unicode=True),
         plotly=get_plotlyjs(),
@@ -109,7 +118,11 @@ def blocks_in(html: str) -> list[Block]:
     found = _FIGURES.search(html)
     if not found:
         raise ValueError("the page holds no figures")
+    figures, held = json.loads(found[1]), _GROUND.search(html)
+    ground = json.loads(held[1]) if held else {}
+    for each in figures.values():
+        each["layout"] = with_ground(each["layout"], ground)
     return [
         Block(Path(name).name, each.pop("title"), wide=each.pop("wide"), figure=go.Figure(each))
-        for name, each in json.loads(found[1]).items()
+        for name, each in figures.items()
     ]

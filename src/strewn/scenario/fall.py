@@ -10,6 +10,7 @@ from strewn.scenario.body import Diameter, Mass, given_mass_kg
 from strewn.scenario.planning import Radar, Risk, Search
 from strewn.scenario.quantities import Number, Within, nominal
 from strewn.scenario.read_as import ReadAs
+from strewn.scenario.report import MapGround
 from strewn.scenario.section import InputFile, KeyProblem, Section
 from strewn.scenario.solver import Solver
 from strewn.scenario.start import Altitude
@@ -132,7 +133,7 @@ class Cameras(Section):
         return self
 
 
-class Report(Section):
+class Report(MapGround):
     min_mass_kg: Annotated[Number, Within(1e-9, 1e15, exact=True)] = None
     """The lightest landed stone that the headline and the first map are about. Default:
     `search.min_mass_kg`, or else 10 g where such stones land."""
@@ -187,6 +188,7 @@ class Fall(Flown):
     def _check(self) -> Self:
         if self.radar.echoes and not self.start.time_utc and self.start.frame != "tle":
             raise KeyProblem("start.time_utc", "missing. Add it: an echo's delay counts from it")
+        self.report.check_planet(self.planet.model)
         self._check_start()
         self._check_order()
         self._check_search()

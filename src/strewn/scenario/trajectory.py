@@ -9,6 +9,7 @@ from strewn.scenario.body import given_mass_kg
 from strewn.scenario.fall import Finds
 from strewn.scenario.integration import Integration
 from strewn.scenario.quantities import Number, Within, nominal
+from strewn.scenario.report import MapGround
 from strewn.scenario.section import REQUIRED, KeyProblem, Section
 
 MAX_SAMPLES = 1_000_000
@@ -82,6 +83,7 @@ class Trajectory(Flown):
     solver: Sampling = Field(default_factory=Sampling)
     finds: Finds | None = None
     """Compared with the landings of the main body."""
+    report: MapGround = Field(default_factory=MapGround)
 
     @model_validator(mode="before")
     @classmethod
@@ -99,6 +101,7 @@ class Trajectory(Flown):
 
     @model_validator(mode="after")
     def _check(self) -> Self:
+        self.report.check_planet(self.planet.model)
         body, pieces_kg = self.body, sum(self.fragmentation.masses_kg or ())
         body_kg = given_mass_kg(*map(nominal, (body.mass_kg, body.diameter_m, body.density_kg_m3)))
         if pieces_kg >= body_kg:

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from strewn.products.fall.zones import Zone
+from strewn.report.backdrop import Backdrop
 from strewn.report.fall import field, finds, flight, layers, spread
 from strewn.report.fall.ensemble import ensemble_blocks
 from strewn.report.fall.layers import Ground, masses_text
@@ -133,4 +134,5 @@ def fall_page(
             "Where to search", place, "The first square of the search plan, by the echoes."
         )
         answers[2] = replace(answers[2], question="Over what area, before the echoes")
-    return render_run(summary, lead, sections, answers=answers, references=sources)
+    under = Backdrop(scenario.ground.file, scenario.report)
+    return render_run(summary, lead, sections, answers=answers, references=sources, backdrop=under)

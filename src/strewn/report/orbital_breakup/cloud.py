@@ -1,5 +1,6 @@
 """The cloud in three dimensions."""
 
+from datetime import datetime
 from typing import Any
 
 import numpy as np
@@ -8,9 +9,11 @@ import plotly.graph_objects as go
 
 from strewn.breakup.orbital_breakup.pieces import AXES, Origin, elements_in
 from strewn.physics import mean_orbits, orbits
+from strewn.physics.geodesy import local_axes
+from strewn.report.coastlines import is_earth, world_shores_deg
 from strewn.report.orbital_breakup.gabbard import add_slider
 from strewn.report.page import Block
-from strewn.report.style import ORANGE, RED, figure
+from strewn.report.style import GREY, ORANGE, RED, figure
 from strewn.report.words import duration_text, figures
 
 _LAPS = 0.1, 0.25, 0.5, 1.5, 3.5, 7.5, 15.5  # Of the parent. At whole laps the cloud is pinched.
@@ -46,7 +49,15 @@ def _globe(radius_km: float) -> go.Surface:
     return go.Surface(x=x, y=y, z=z, colorscale=colours, showscale=False, hoverinfo="skip")
 
 
-def cloud_block(origin: Origin, largest: pd.DataFrame) -> Block:
+def _coasts(radius_km: float, meridian_rad: float) -> go.Scatter3d:
+    """`meridian_rad` is how far Greenwich lies east of the x axis."""
+    latitude, longitude = np.radians(world_shores_deg())
+    x, y, z = (radius_km * local_axes(latitude, longitude + meridian_rad)[2]).astype(np.float32)
+    line = {"color": GREY, "width": 1.5}
+    return go.Scatter3d(x=x, y=y, z=z, name="Coasts", mode="lines", line=line, hoverinfo="skip")
+
+
+def cloud_block(origin: Origin, largest: pd.DataFrame, time: datetime | None) -> Block:
     orbiting = largest[(largest["eccentricity"] < 1) & (largest["perigee_km"] > 0)]
     axis_m, e, *_ = origin.elements
     period_s = orbits.period_s(axis_m, origin.planet.gm_m3_s2)
@@ -66,6 +77,10 @@ def cloud_block(origin: Origin, largest: pd.DataFrame) -> Block:
         f"{len(orbiting):,} of the largest fragments, on two-body orbits in the inertial frame. "
         "The red dot is the breakup."
     )
+    if time and is_earth(origin.planet):
+        meridian_rad = orbits.meridian_angle_rad(origin.planet, time)
+        plot.add_trace(_coasts(1.002e-3 * origin.planet.radius_m, meridian_rad))
+        caption += " The coasts are as they lay at that moment."
     title = "The cloud stretches along the parent's orbit"
     return Block("cloud", title, caption, plot, wide=True)
 

@@ -1,6 +1,7 @@
 """Lays out the report of a breakup in orbit."""
 
 from dataclasses import dataclass
+from datetime import datetime
 from typing import Any
 
 import pandas as pd
@@ -23,11 +24,13 @@ class Tables:
     fits: pd.DataFrame
 
 
-def orbital_page(summary: dict[str, Any], lead: list[str], tables: Tables, origin: Origin) -> str:
+def orbital_page(
+    summary: dict[str, Any], lead: list[str], tables: Tables, origin: Origin, time: datetime | None
+) -> str:
     largest = tables.largest
     orbits = [
         gabbard.gabbard_block(summary, largest, tables.snapshots, tables.observed),
-        cloud.cloud_block(origin, largest),
+        cloud.cloud_block(origin, largest, time),
     ]
     if len(tables.decay):
         orbits.append(gabbard.decay_block(tables.decay))

@@ -1,19 +1,4 @@
-// Works a figure made by report/map.py: its views, scale bar, labels and the pointer's place.
-function placeAt(map, eastKm, northKm) {
-  // The twin of Track.place_deg.
-  const [down, cross] = [northKm, eastKm].map((km) => (km * 1e3) / map.radius_m);
-  const local = [Math.cos(cross) * Math.cos(down), Math.cos(cross) * Math.sin(down), Math.sin(cross)];
-  const ray = [0, 1, 2].map((i) => local.reduce((sum, part, j) => sum + part * map.axes[j][i], 0));
-  const squash = (1 - map.flattening) ** 2;
-  const dot = (u, v) => u[0] * v[0] + u[1] * v[1] + (u[2] * v[2]) / squash;
-  const [a, b] = [dot(ray, ray), dot(ray, map.centre_m)];
-  const c = dot(map.centre_m, map.centre_m) - map.equator_m ** 2;
-  const [x, y, z] = ray.map((part, i) => map.centre_m[i] + (part * (Math.sqrt(b * b - a * c) - b)) / a);
-  return [Math.atan2(z, Math.hypot(x, y) * squash), Math.atan2(y, x)].map((r) => (r * 180) / Math.PI);
-}
-
-const mapBox = (plot) => plot.querySelector(".nsewdrag").getBoundingClientRect();
-
+// Works a figure made by report/map.py. report/map_script.py joins this file to those in map/.
 function scaleBar(plot) {
   const [west, east] = plot.layout.xaxis.range;
   const most = (east - west) / 4;
@@ -44,44 +29,68 @@ function labelsThatFit(plot) {
   );
 }
 
-function workMap(plot) {
-  const map = plot.layout.meta.map;
-  const add = (parent, tag, properties) => parent.appendChild(Object.assign(document.createElement(tag), properties));
-  let drawnFor;
-  const refit = () => {
-    const state = `${plot.layout.xaxis.range} ${mapBox(plot).width} ${mapBox(plot).height}`;
-    if (state === drawnFor) return;
-    drawnFor = state;
-    plot.style.setProperty("--top", `${mapBox(plot).top - plot.getBoundingClientRect().top + 4}px`);
-    Plotly.update(plot, { text: labelsThatFit(plot) }, scaleBar(plot));
-  };
-  plot.on("plotly_afterplot", () => queueMicrotask(refit));
-  refit();
+function viewChooser(plot, views) {
+  const chooser = make("div", { className: "views", role: "radiogroup", ariaLabel: "What the map shows" });
+  const note = make("p", { className: "view-note", textContent: views[0].note, ariaLive: "polite" });
+  views.forEach((view, number) => {
+    const label = add(chooser, "label");
+    add(label, "input", { type: "radio", name: `${plot.id}-view`, checked: !number }).onclick = () => {
+      note.textContent = view.note;
+      const visible = plot.data.map((trace) => (trace.meta?.view === undefined ? (trace.visible ?? true) : trace.meta.view === number));
+      Plotly.update(plot, { visible }, { "xaxis.range": [...view.frame[0]], "yaxis.range": [...view.frame[1]] });
+    };
+    add(label, "span", { textContent: view.name });
+  });
+  return [chooser, note];
+}
 
-  if (map.views.length > 1) {
-    const chooser = Object.assign(document.createElement("div"), { className: "views", role: "radiogroup", ariaLabel: "What the map shows" });
-    const note = Object.assign(document.createElement("p"), { className: "view-note", textContent: map.views[0].note, ariaLive: "polite" });
-    plot.before(chooser, note);
-    map.views.forEach((view, number) => {
-      const label = add(chooser, "label");
-      add(label, "input", { type: "radio", name: `${plot.id}-view`, checked: !number }).onclick = () => {
-        note.textContent = view.note;
-        const visible = plot.data.map((trace) => (trace.meta ? trace.meta.view === number : (trace.visible ?? true)));
-        Plotly.update(plot, { visible }, { "xaxis.range": [...view.frame[0]], "yaxis.range": [...view.frame[1]] });
-      };
-      add(label, "span", { textContent: view.name });
-    });
+const worked = new WeakMap();
+
+// Gives a plot its controls, once, and keeps them in step with it. Plotly.newPlot forgets listeners.
+function wired(plot, controls) {
+  if (!document.getElementById("map-styles")) document.head.prepend(make("style", { id: "map-styles", textContent: STYLES }));
+  if (!worked.has(plot)) {
+    const panel = make("div", { className: "map-panel" });
+    plot.toggleAttribute("data-map", true);
+    plot.after(panel);
+    const followers = controls(panel);
+    const follow = (moving) => followers.forEach((each) => each(moving));
+    worked.set(plot, { around: [], listeners: { plotly_afterplot: () => queueMicrotask(() => follow()), plotly_relayouting: follow } });
   }
+  const state = worked.get(plot);
+  for (const [name, listener] of Object.entries(state.listeners)) {
+    plot.removeListener(name, listener);
+    plot.on(name, listener);
+  }
+  state.listeners.plotly_afterplot();
+  return state;
+}
 
-  const readout = Object.assign(document.createElement("p"), { className: "readout", textContent: "Point or tap for latitude and longitude." });
-  plot.after(readout);
-  const show = (event) => {
+function furniture(plot) {
+  let drawnFor, drawnIn;
+  return (moving) => {
     const box = mapBox(plot);
-    const shares = [(event.clientX - box.left) / box.width, (box.bottom - event.clientY) / box.height];
-    if (shares.some((share) => share < 0 || share > 1)) return;
-    const km = [plot.layout.xaxis.range, plot.layout.yaxis.range].map(([low, high], i) => low + shares[i] * (high - low));
-    const [north, east] = placeAt(map, ...km);
-    readout.textContent = `${Math.abs(north).toFixed(5)}°${north < 0 ? "S" : "N"} ${Math.abs(east).toFixed(5)}°${east < 0 ? "W" : "E"}`;
+    const state = `${plot.layout.xaxis.range} ${box.width} ${box.height}`;
+    if (moving || !box.width || (state === drawnFor && plot.data === drawnIn)) return;
+    [drawnFor, drawnIn] = [state, plot.data];
+    plot.style.setProperty("--top", `${box.top - plot.getBoundingClientRect().top + 4}px`);
+    // Coasts are good to a few kilometres, so they would mislead close in.
+    const widestKm = Math.max(...[plot.layout.xaxis.range, plot.layout.yaxis.range].map(([low, high]) => high - low));
+    const visible = plot.data.map((trace) => (trace.meta?.least_km ? widestKm >= trace.meta.least_km : (trace.visible ?? true)));
+    Plotly.update(plot, { text: labelsThatFit(plot), visible }, scaleBar(plot));
   };
-  for (const name of ["pointermove", "pointerdown"]) plot.addEventListener(name, show, true);
+}
+
+// Call it again after the plot is given another figure. `ground` is as report/backdrop.py makes it.
+function workMap(plot, ground = {}) {
+  const state = wired(plot, (panel) => [workPlace(plot, panel), workGround(plot, panel, ground), furniture(plot)]);
+  const { views } = plot.layout.meta.map;
+  for (const part of state.around) part.remove();
+  state.around = views.length > 1 ? viewChooser(plot, views) : [];
+  plot.before(...state.around);
+}
+
+// For a figure whose axes are longitude and latitude.
+function workWorld(plot) {
+  wired(plot, (panel) => [workPlace(plot, panel)]);
 }

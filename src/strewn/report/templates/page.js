@@ -1,4 +1,5 @@
 const figures = JSON.parse(document.getElementById("figures").textContent);
+const ground = JSON.parse(document.getElementById("map-ground").textContent);
 const touch = matchMedia("(pointer: coarse)").matches;
 const buttons = ["toImage", "zoomIn2d", "zoomOut2d", "resetScale2d"];
 
@@ -22,7 +23,9 @@ async function draw([name, figure]) {
   if (isMap) {
     // plotly widens the ranges while it makes room for the legend, and never narrows them again.
     await Plotly.relayout(plot, frame);
-    workMap(plot);
+    workMap(plot, ground);
+  } else if (figure.layout.meta?.world) {
+    workWorld(plot);
   }
   return plot;
 }

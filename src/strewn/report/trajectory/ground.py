@@ -11,10 +11,11 @@ import plotly.graph_objects as go
 from strewn.physics.planet import Planet
 from strewn.products.layers import Layer
 from strewn.products.trajectory.zone import Zone
+from strewn.report.coastlines import is_earth, world_shores_deg
 from strewn.report.finds import finds_layer, weight_text
 from strewn.report.map import east_north_km, local_frame, map_figure, online_map
 from strewn.report.page import Block
-from strewn.report.style import BLUE, GREEN, ORANGE, RED, figure
+from strewn.report.style import BLUE, GREEN, GREY, ORANGE, RED, figure
 from strewn.report.trajectory import layers
 from strewn.report.trajectory.words import COLUMNS, finds_text, percent_text
 from strewn.report.words import area_text, figures, length_text, mass_text, place_text, share_text
@@ -130,7 +131,17 @@ def finds_table(summary: dict[str, Any], finds: pd.DataFrame) -> Block:
     return Block("finds", title, caption, table=table, wide=True)
 
 
-def _world_map(history: pd.DataFrame, landings: pd.DataFrame, finds: pd.DataFrame) -> go.Figure:
+def _coasts(planet: Planet) -> list[dict[str, Any]]:
+    if not is_earth(planet):
+        return []
+    y, x = world_shores_deg()
+    look = {"mode": "lines", "line": {"color": GREY, "width": 0.7}, "hoverinfo": "skip"}
+    return [{"x": x, "y": y, "name": "Coasts", "showlegend": False} | look]
+
+
+def _world_map(
+    planet: Planet, history: pd.DataFrame, landings: pd.DataFrame, finds: pd.DataFrame
+) -> go.Figure:
     def at(rows: pd.DataFrame, name: str, **marker: Any) -> go.Scatter:
         x, y = rows["longitude_deg"], rows["latitude_deg"]
         return go.Scatter(x=x, y=y, name=name, mode="markers", marker=marker)
@@ -142,6 +153,7 @@ def _world_map(history: pd.DataFrame, landings: pd.DataFrame, finds: pd.DataFram
     return figure(
         "Longitude (°)",
         "Latitude (°)",
+        *_coasts(planet),
         *drawn * (len(landings) > 1),
         go.Scatter(**line, name="Nominal", mode="lines", line={"color": BLUE, "width": 1.2}),
         at(history[:1], "Start", color=GREEN, size=10),
@@ -149,7 +161,13 @@ def _world_map(history: pd.DataFrame, landings: pd.DataFrame, finds: pd.DataFram
         *([at(finds, "Finds", color=GREEN, size=11, symbol="diamond")] if len(finds) else []),
         xaxis={"range": [-180, 180], "dtick": 60, "constrain": "domain"},
         yaxis={"range": [-90, 90], "dtick": 30, "scaleanchor": "x", "constrain": "domain"},
+        meta={"world": True},
     )
+
+
+def needs_the_world(history: pd.DataFrame, landings: pd.DataFrame, zoned: bool) -> bool:
+    """Whether the ground track is drawn in latitude and longitude."""
+    return history["distance_km"].iloc[-1] > _LOCAL_KM or not (zoned or len(landings) < 2)
 
 
 def ground_track(
@@ -163,8 +181,8 @@ def ground_track(
     first, last = (
         place_text(*history.iloc[row][["latitude_deg", "longitude_deg"]]) for row in (0, -1)
     )
-    if history["distance_km"].iloc[-1] > _LOCAL_KM or not (zoned or len(landings) < 2):
-        shown = _world_map(history, landings, finds)
+    if needs_the_world(history, landings, zoned):
+        shown = _world_map(planet, history, landings, finds)
     else:
         track = layers.ground_track(history)
         found = _finds_near(

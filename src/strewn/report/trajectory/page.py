@@ -8,6 +8,7 @@ import pandas as pd
 from strewn.physics.air import STANDARD_GRAVITY_M_S2
 from strewn.physics.planet import Planet
 from strewn.products.trajectory.zone import Zone
+from strewn.report.backdrop import Backdrop
 from strewn.report.page import Answer, Section, render_run
 from strewn.report.trajectory import flight, ground
 from strewn.report.trajectory.words import duration_text, percent_text, window_text
@@ -56,7 +57,12 @@ def _answers(summary: dict[str, Any]) -> list[Answer]:
 
 
 def trajectory_page(
-    summary: dict[str, Any], lead: list[str], tables: Tables, planet: Planet, outlines: list[Zone]
+    summary: dict[str, Any],
+    lead: list[str],
+    tables: Tables,
+    planet: Planet,
+    outlines: list[Zone],
+    backdrop: Backdrop,
 ) -> str:
     history, pieces, finds, ends = tables.history, tables.pieces, tables.finds, []
     if outlines:
@@ -80,4 +86,6 @@ def trajectory_page(
         Section("Time history", [flight.history_table(history)]),
     ]
     sources = _REFERENCES.get(summary["provenance"]["scenario"]["fragmentation"]["model"], {})
-    return render_run(summary, lead, sections, answers=_answers(summary), references=sources)
+    return render_run(
+        summary, lead, sections, answers=_answers(summary), references=sources, backdrop=backdrop
+    )

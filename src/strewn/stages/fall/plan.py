@@ -38,7 +38,7 @@ def plan(scenario: Fall, shards: int | None) -> Plan:
     lesson = _LESSON * bool(scenario.finds or scenario.radar.echoes)
     plan.add(PRODUCTS, (*FLIGHT, "seed", "fall_line", "finds", "radar.echoes", *lesson))
     plan.add(PLANNING, (*FLIGHT, "seed", "finds", "search", "radar", "risk"))
-    plan.add(ZONES, (*FLIGHT, "report", "search.min_mass_kg"))
+    plan.add(ZONES, (*FLIGHT, "report.min_mass_kg", "search.min_mass_kg"))
     plan.add(EXPORTS, (*FLIGHT, "title", "solver"))
     plan.add(REPORT, Fall.model_fields)
     if scenario.cameras:

@@ -7,7 +7,7 @@ import numpy as np
 from strewn.engine.provenance import summary_of
 from strewn.engine.task import Task
 from strewn.report.fall.fireball import Sightings
-from strewn.report.fall.layers import Ground
+from strewn.report.fall.layers import Ground, zone_layers
 from strewn.report.fall.page import Tables, fall_page
 from strewn.report.page import Section
 from strewn.report.words import length_text, mass_text
@@ -20,6 +20,7 @@ from strewn.stages.fall.digest import (
     fireball_lines,
 )
 from strewn.stages.fall.ground import ground_of, planning_of
+from strewn.stages.map_image import image_warnings
 from strewn.stages.profiles import NO_WIND
 
 _TOO_MUCH = 1.02
@@ -97,6 +98,9 @@ def _sightings(scenario: Fall, task: Task) -> Section | None:
 def run(scenario: Fall, task: Task) -> None:
     ground = ground_of(scenario, task)
     task.warnings += dust_warnings(scenario)
+    if scenario.report.image and ground.zones:
+        field_deg = np.vstack([layer.places_deg() for layer in zone_layers(ground)])
+        task.warnings += image_warnings(scenario.report.image, scenario, field_deg)
     summary = summary_of(scenario, task, _results(scenario, task, ground))
     no_wind = _no_wind(ground, task.facts_of("products")["wind_reaches_km"])
     summary["warnings"] = [no_wind if text == NO_WIND else text for text in summary["warnings"]]

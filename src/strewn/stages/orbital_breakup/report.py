@@ -9,6 +9,7 @@ from strewn.breakup.orbital_breakup.fragments import Debris, drawn_values
 from strewn.breakup.orbital_breakup.pieces import gabbard_columns
 from strewn.engine.provenance import summary_of
 from strewn.engine.task import Task
+from strewn.flight.start import time_of
 from strewn.report.orbital_breakup.page import Tables, orbital_page
 from strewn.scenario.orbital_breakup import OrbitalBreakup
 from strewn.stages.orbital_breakup.checks import check
@@ -41,4 +42,7 @@ def run(scenario: OrbitalBreakup, task: Task) -> None:
         *(table("orbit_fit", name) for name in ("observed", "fits")),
     )
     task.write_json("summary.json", summary)
-    task.write_text("report.html", orbital_page(summary, lines(summary), tables, debris.origin))
+    time = time_of(scenario.parent.start)
+    task.write_text(
+        "report.html", orbital_page(summary, lines(summary), tables, debris.origin, time)
+    )

@@ -7,6 +7,7 @@ from strewn.readers.places.rasters import cell_size_m
 from strewn.scenario.errors import InputError
 from strewn.scenario.trajectory import Trajectory
 from strewn.stages.ingest import measured_air
+from strewn.stages.map_image import image_warnings_before
 from strewn.stages.space_weather import bridged_gaps
 
 
@@ -20,4 +21,4 @@ def check(scenario: Trajectory) -> list[str]:
     if scenario.finds:
         finds = read_finds(scenario.finds.file, scenario.finds.read_as)
         warnings += finds.attrs["warnings"]
-    return warnings
+    return warnings + image_warnings_before(scenario.report.image, scenario)

@@ -12,8 +12,11 @@ from strewn.engine.task import Task
 from strewn.flight.start import planet_of, time_of
 from strewn.products.trajectory.histories import PERCENTILES
 from strewn.products.trajectory.zone import Zone, zones
+from strewn.report.backdrop import Backdrop
+from strewn.report.trajectory.ground import needs_the_world
 from strewn.report.trajectory.page import Tables, trajectory_page
 from strewn.scenario.trajectory import Trajectory
+from strewn.stages.map_image import image_warnings
 from strewn.stages.trajectory.digest import lines
 from strewn.stages.trajectory.finds import finds_facts, scored_finds
 from strewn.stages.trajectory.spacecraft import spacecraft_warnings
@@ -39,6 +42,20 @@ def _landing(start: datetime | None, landings: pd.DataFrame, outlines: list[Zone
     return found
 
 
+def _image_warnings(
+    scenario: Trajectory,
+    history: pd.DataFrame,
+    landings: pd.DataFrame,
+    pieces: pd.DataFrame,
+    zoned: bool,
+) -> list[str]:
+    image = scenario.report.image
+    if image and not zoned and needs_the_world(history, landings, zoned):
+        return [f"report.image: {image.file.name} is not shown, since the only map is the world's."]
+    ends = pd.concat([landings, pieces])[["latitude_deg", "longitude_deg"]]
+    return image_warnings(image, scenario, ends.to_numpy())
+
+
 def run(scenario: Trajectory, task: Task) -> None:
     facts, ends = task.facts_of("entry_nominal"), task.read("entry_dispersion", "ends")
     planet, start = planet_of(scenario.planet), time_of(scenario.start)
@@ -46,6 +63,8 @@ def run(scenario: Trajectory, task: Task) -> None:
     outlines = zones(planet, landings)
     finds, warnings = scored_finds(scenario, landings, pieces)
     task.warnings += spacecraft_warnings(scenario, pd.concat([ends, pieces[:1]])) + warnings
+    history = task.read("entry_nominal", "trajectory")
+    task.warnings += _image_warnings(scenario, history, landings, pieces, bool(outlines))
     shares = {name: float((ends["outcome"] == name).mean()) for name in OUTCOMES}
     results = {
         "solver": {"method": scenario.solver.method, "trajectories": len(ends)},
@@ -60,7 +79,7 @@ def run(scenario: Trajectory, task: Task) -> None:
     summary = summary_of(scenario, task, results)
     tables = Tables(
         air=task.read("ingest", "air"),
-        history=task.read("entry_nominal", "trajectory"),
+        history=history,
         pieces=pieces,
         energy=task.read("entry_nominal", "energy"),
         bands=task.read("entry_dispersion", "bands"),
@@ -69,6 +88,7 @@ def run(scenario: Trajectory, task: Task) -> None:
     )
     task.write("finds", finds)
     task.write_json("summary.json", summary)
+    backdrop = Backdrop(scenario.ground.file, scenario.report)
     task.write_text(
-        "report.html", trajectory_page(summary, lines(summary), tables, planet, outlines)
+        "report.html", trajectory_page(summary, lines(summary), tables, planet, outlines, backdrop)
     )
