@@ -8,7 +8,10 @@ from strewn.report.map import east_north_km, frame_of
 from strewn.report.style import plain
 
 _MOST_SKEW = 0.002  # Of the map's width. plotly cannot turn an image.
-_BUSY_OPACITY = 0.75
+_WASH = {  # Stronger than the page's, since a saved figure's lines have no white edge.
+    **{"type": "rect", "xref": "paper", "yref": "paper", "x0": 0, "x1": 1, "y0": 0, "y1": 1},
+    **{"layer": "below", "fillcolor": "white", "opacity": 0.45, "line": {"width": 0}},
+}
 
 
 def with_ground(layout: dict[str, Any], ground: dict[str, Any]) -> dict[str, Any]:
@@ -16,7 +19,8 @@ def with_ground(layout: dict[str, Any], ground: dict[str, Any]) -> dict[str, Any
     meta = layout.get("meta", {}).get("map")
     if not (meta and ground.get("layers")):
         return layout
-    theirs, own, images, credits = frame_of(ground["frame"]), frame_of(meta), [], {}
+    theirs, own, images = frame_of(ground["frame"]), frame_of(meta), []
+    credits: dict[str, None] = {}
     for layer in ground["layers"]:
         for picture in layer["pictures"]:
             east, north = np.reshape(np.meshgrid(*np.array(picture["box"])), (2, -1))
@@ -27,11 +31,16 @@ def with_ground(layout: dict[str, Any], ground: dict[str, Any]) -> dict[str, Any
             left, right, foot, top = x[::2].mean(), x[1::2].mean(), y[:2].mean(), y[2:].mean()
             place = {"x": left, "y": top, "sizex": right - left, "sizey": top - foot}
             look = {"xref": "x", "yref": "y", "sizing": "stretch", "layer": "below"}
-            opacity = _BUSY_OPACITY if layer.get("busy") else 1
-            images.append(place | look | {"source": picture["source"], "opacity": opacity})
+            images.append(place | look | {"source": picture["source"]})
             credits[plain(layer["credit"])] = None
     if not images:
         return layout
     corner = {"xref": "paper", "yref": "paper", "x": 1, "y": 0, "showarrow": False}
     credit = corner | {"text": " · ".join(credits), "bgcolor": "white", "font": {"size": 10}}
-    return layout | {"images": images, "annotations": [*layout["annotations"], credit]}
+    is_busy = any(layer.get("busy") for layer in ground["layers"])
+    return layout | {
+        "images": images,
+        "annotations": [*layout["annotations"], credit],
+        "shapes": [*layout["shapes"], *[_WASH] * is_busy],
+        **{axis: layout[axis] | {"showgrid": False} for axis in ("xaxis", "yaxis")},
+    }

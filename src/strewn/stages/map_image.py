@@ -17,7 +17,8 @@ def _warnings(
     image: Image, scenario: Flown, places_deg: np.ndarray, margin_km: float, what: str
 ) -> list[str]:
     latitude, longitude = places_deg[len(places_deg) // 2]
-    local = Track.through(planet_of(scenario.planet), *np.radians([latitude, longitude]), 0.0)
+    planet = planet_of(scenario.planet)
+    local = Track.through(planet, np.radians(latitude), np.radians(longitude), 0.0)
     at = np.array(local.ranges_of_place_km(*places_deg.T)[::-1])
     patch = Patch(local, np.column_stack([at.min(1) - margin_km, at.max(1) + margin_km]))
     with opened_image(image) as picture:

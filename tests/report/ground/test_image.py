@@ -3,6 +3,7 @@
 import base64
 import json
 import warnings
+from datetime import UTC, datetime
 
 import numpy as np
 import pytest
@@ -13,12 +14,14 @@ from pyproj import CRS, Transformer
 from rasterio.io import MemoryFile
 
 import strewn
+from strewn.physics.orbits import meridian_angle_rad
 from strewn.physics.planet import WGS84
 from strewn.products.layers import Layer, Point
 from strewn.readers.places import images
 from strewn.readers.places.images import opened_image
 from strewn.report.backdrop import Backdrop, ground_under
 from strewn.report.map import east_north_km, frame_of, map_figure
+from strewn.report.orbital_breakup import cloud
 from strewn.report.page import Block, Page, Section, blocks_in, render
 from strewn.scenario.report import Image, MapGround
 from strewn.stages import kinds
@@ -208,6 +211,16 @@ def test_a_damaged_file_gives_colours_or_a_refusal(name, tmp_path):
             refused += 1
             assert str(tmp_path) in str(error)
     assert refused
+
+
+def test_the_globe_of_a_breakup_turns_with_sidereal_time():
+    """At J2000 Greenwich lay 280.46° east of the x axis (Meeus, Astronomical Algorithms, 12.4)."""
+    angle = meridian_angle_rad(WGS84, datetime(2000, 1, 1, 12, tzinfo=UTC))
+    coasts = cloud._coasts(1.0, angle)
+    north, east = np.radians([-34.83, 20.0 + 280.46])  # Cape Agulhas.
+    cape = np.cos(north) * np.cos(east), np.cos(north) * np.sin(east), np.sin(north)
+    apart = np.linalg.norm(np.column_stack([coasts.x, coasts.y, coasts.z]) - cape, axis=1)
+    assert np.nanmin(apart) * 6371 < 40
 
 
 def test_a_wide_map_has_the_coast_at_dover_and_a_narrow_or_martian_one_has_none():

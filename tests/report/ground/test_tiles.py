@@ -181,7 +181,8 @@ def test_tiles_land_on_the_marker_at_each_zoom_and_stop_when_turned_off(page, se
         assert marker(page) - before == pytest.approx([130, -70], abs=15)  # Margins shift.
         blue, radius = assert_red_lies_under_the_marker(page)
         assert blue > 0.97 and 16 / 1.5 < radius < 16 * 1.5
-    assert page.inner_text(".map-credit") == CREDIT
+    page.evaluate("workMap(map)")  # As the app does at each edit.
+    assert page.locator(".map-credit").inner_text() == CREDIT
     press(page, "Your tiles")
     server.heard.clear()
     look_at_the_mark(page, 30)

@@ -96,7 +96,7 @@ function workGround(plot, panel, ground) {
       tiles?.stop();
       for (const layer of covered) shown.add(layer);
       covered = server ? layers.filter((layer) => layer.busy && shown.delete(layer)) : [];
-      tiles = server && tileLayer(server, soon);
+      tiles = server && tileLayer(server, () => (plot.isConnected ? soon() : tiles.stop()));
     }
     follow();
     return !refusal;

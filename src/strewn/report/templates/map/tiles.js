@@ -88,8 +88,8 @@ function tileLayer(server, changed) {
         drop(key);
         kept.set(key, result);
         for (const old of kept.keys()) if (kept.size > MOST_KEPT && !wanted.has(old)) kept.delete(old);
-        ask();
         changed();
+        ask();
       };
       loading.set(key, { image, timer: setTimeout(end(null), PATIENCE_MS) });
       Object.assign(image, { onload: end(image), onerror: end(null), src: tileAddress(server.url, z, x, y) });
@@ -103,6 +103,7 @@ function tileLayer(server, changed) {
       ask();
     },
     stop() {
+      wanted?.clear();
       for (const key of loading.keys()) drop(key);
     },
     // Where a tile is missing, its part of a coarser one that is already here stands in.
