@@ -1,15 +1,12 @@
 """Prints `scenario-keys.md` from the scenario model. A test fails when the two differ."""
 
-import ast
-import inspect
 from collections.abc import Iterator
-from itertools import pairwise
-from typing import Any, Literal, get_args, get_origin
+from typing import Any
 
 from pydantic.fields import FieldInfo
 
+from strewn.scenario.key_facts import choices, meaning, range_of, section_of, variant_defaults
 from strewn.scenario.loading import KINDS
-from strewn.scenario.quantities import Within
 from strewn.scenario.section import REQUIRED, Section
 
 INTRO = """# Scenario keys
@@ -19,35 +16,10 @@ A range marked ~ also takes a distribution.
 """
 
 
-def parts(annotation: Any) -> Iterator[Any]:
-    yield annotation
-    for argument in get_args(annotation):
-        yield from parts(argument)
-
-
-def section_of(field: FieldInfo) -> type[Section] | None:
-    found = (p for p in parts(field.annotation) if isinstance(p, type) and issubclass(p, Section))
-    return next(found, None)
-
-
-def described(model: type[Section], key: str) -> str:
-    """The string after a field. pydantic could read it, but at the start of every process."""
-    owner = next(each for each in model.__mro__ if key in inspect.get_annotations(each))
-    for first, second in pairwise(ast.parse(inspect.getsource(owner)).body[0].body):
-        if isinstance(first, ast.AnnAssign) and first.target.id == key:
-            return second.value.value if isinstance(second, ast.Expr) else ""
-    return ""
-
-
 def allowed(model: type[Section], key: str, field: FieldInfo) -> str:
-    if model.VARIANTS and key == model.SWITCH:
-        return ", ".join(f"`{name}`" for name in model.VARIANTS)
-    for part in (*field.metadata, *parts(field.annotation)):
-        if isinstance(part, Within):
-            return f"{part.low:g} to {part.high:g}{'' if part.exact else ' ~'}"
-        if get_origin(part) is Literal:
-            return ", ".join(f"`{name}`" for name in get_args(part))
-    return ""
+    if within := range_of(field):
+        return f"{within.low:g} to {within.high:g}{'' if within.exact else ' ~'}"
+    return ", ".join(f"`{name}`" for name in choices(model, key))
 
 
 def shown(value: Any) -> str:
@@ -58,9 +30,8 @@ def shown(value: Any) -> str:
 
 def default(model: type[Section], key: str, field: FieldInfo) -> str:
     variants: dict[str, list[str]] = {}
-    for name, keys in model.VARIANTS.items():
-        if key in keys:
-            variants.setdefault(shown(keys[key]), []).append(f"`{name}`")
+    for name, value in variant_defaults(model, key).items():
+        variants.setdefault(shown(value), []).append(f"`{name}`")
     if variants:
         return "; ".join(f"{value} for {', '.join(names)}" for value, names in variants.items())
     if field.is_required():
@@ -78,11 +49,11 @@ def tables(model: type[Section], heading: str, seen: dict[type, str]) -> Iterato
     yield f"\n{'###' if prefix else '##'} `{heading}`\n"
     yield "| Key | Meaning | Allowed | Default |\n|---|---|---|---|"
     for key, field in model.model_fields.items():
-        meaning = " ".join(described(model, key).split())
+        text = meaning(model, key)
         if section := section_of(field):
             new += [] if section in seen else [section]
-            meaning += f" Keys as under `{seen.setdefault(section, prefix + key)}`."
-        cells = f"`{key}`", meaning.strip(), allowed(model, key, field), default(model, key, field)
+            text += f" Keys as under `{seen.setdefault(section, prefix + key)}`."
+        cells = f"`{key}`", text.strip(), allowed(model, key, field), default(model, key, field)
         yield f"| {' | '.join(cells)} |"
     for section in new:
         yield from tables(section, seen[section], seen)

@@ -10,6 +10,7 @@ import typer
 
 import strewn
 from strewn.cli import events, fetch, figures, run, scenarios, sweep, validate
+from strewn.cli.app import command as app_command
 from strewn.cli.terminal import printable
 from strewn.engine.failure import WorkflowFailed, explained
 from strewn.engine.stopping import Stopped, stoppable
@@ -27,6 +28,7 @@ app.command("import")(events.command)
 app.command("fetch")(fetch.command)
 app.command()(scenarios.check)
 app.command()(run.run)
+app.command("app")(app_command)
 app.command()(sweep.sweep)
 app.command("figures")(figures.command)
 app.command("validate")(validate.command)

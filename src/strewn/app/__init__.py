@@ -1,0 +1,1 @@
+"""The page that `strewn app` serves on this machine."""

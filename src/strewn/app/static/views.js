@@ -1,0 +1,101 @@
+// The side of the page that shows: its tabs, the check's remarks, the fall line and the report.
+import { button, byId, make, withCode } from "./dom.js";
+import { resultAddress } from "./server.js";
+
+const TABS = ["preview", "report", "yaml"];
+const FOR_PEOPLE = { gpx: "for a GPS or phone", kmz: "for Google Earth" };
+
+export function showTab(chosen) {
+  for (const name of TABS) {
+    Object.assign(byId(`tab-${name}`), { ariaSelected: name === chosen, tabIndex: name === chosen ? 0 : -1 });
+    byId(name).hidden = name !== chosen;
+  }
+  if (chosen === "preview") drawWaiting();
+}
+
+TABS.forEach((name, index) => {
+  byId(`tab-${name}`).onclick = () => showTab(name);
+  byId(`tab-${name}`).onkeydown = ({ key }) => {
+    const step = { ArrowRight: 1, ArrowLeft: TABS.length - 1 }[key];
+    if (!step) return;
+    const next = TABS[(index + step) % TABS.length];
+    showTab(next);
+    byId(`tab-${next}`).focus();
+  };
+});
+
+export function showVerdict({ errors, warnings, yaml }, goTo) {
+  const count = (all, word) => `${all.length} ${word}${all.length === 1 ? "" : "s"}`;
+  const item = (className) => ({ key, text }) => make("li", { className }, make("span", {}, withCode(text), text.includes("`strewn fetch`") && make("b", {}, " Here, press Fetch or drop a wind file.")), key && button("Show", () => goTo(key), { className: "quiet", ariaLabel: `Show ${key}` }));
+  byId("remarks").replaceChildren(...errors.map(item("error")), ...warnings.map(item("doubt")));
+  byId("verdict").className = errors.length ? "bad" : "good";
+  byId("verdict").textContent = errors.length ? `${count(errors, "mistake")} to mend` : `Ready${warnings.length ? `, with ${count(warnings, "warning")}` : ""}`;
+  byId("yaml-text").textContent = yaml;
+}
+
+let waiting; // A figure cannot be laid out while its tab is hidden.
+let watcher;
+let drawing = Promise.resolve();
+
+function clearLine() {
+  watcher?.disconnect();
+  for (const old of byId("line").querySelectorAll(".js-plotly-plot")) Plotly.purge(old);
+  byId("line").replaceChildren();
+}
+
+async function draw(figure) {
+  const plot = make("div", { className: "figure map", id: "fall-line" });
+  byId("line").style.minHeight = `${byId("line").offsetHeight}px`;
+  clearLine();
+  byId("line").append(plot);
+  const frame = { "xaxis.range": [...figure.layout.xaxis.range], "yaxis.range": [...figure.layout.yaxis.range] };
+  const modeBarButtons = [["pan2d", "zoomIn2d", "zoomOut2d", "resetScale2d"]];
+  const config = { displaylogo: false, showTips: false, displayModeBar: true, doubleClick: "reset", modeBarButtons };
+  figure.layout.modebar = { orientation: "v", color: "#566170", activecolor: "#0072b2", bgcolor: "rgba(255,255,255,.85)" };
+  if (matchMedia("(pointer: coarse)").matches) figure.layout.dragmode = false;
+  await Plotly.newPlot(plot, { ...figure, config });
+  await Plotly.relayout(plot, structuredClone(frame));
+  workMap(plot); // The report's own.
+  byId("line").style.minHeight = "";
+  // Its room changes with what is said above it, and plotly would only ever widen the ranges.
+  watcher = new ResizeObserver(() => {
+    if (plot.offsetHeight) Plotly.relayout(plot, { width: plot.clientWidth, height: plot.clientHeight, ...structuredClone(frame) });
+  });
+  watcher.observe(plot);
+}
+
+function drawWaiting() {
+  if (!waiting || byId("preview").hidden) return;
+  const figure = waiting;
+  waiting = undefined;
+  drawing = drawing.then(() => draw(figure)).catch(console.error);
+}
+
+export function showLine({ figure, note }) {
+  waiting = figure;
+  if (!figure) drawing = drawing.then(clearLine);
+  byId("line").classList.remove("stale");
+  byId("line-note").textContent = note;
+  drawWaiting();
+}
+
+export function dimLine(note) {
+  byId("line").classList.add("stale");
+  if (note) byId("line-note").textContent = note;
+}
+
+export function showReport(run) {
+  if (!run) return byId("report").replaceChildren(make("p", { className: "empty" }, "Press Run, and the report appears here."));
+  const ending = (name) => name.split(".").at(-1);
+  const link = (name, use) => make("a", { href: resultAddress(run.folder, name), download: name.split("/").at(-1) }, name, use && make("small", {}, ` ${use}`));
+  const [report, ...files] = run.files;
+  const first = files.filter((name) => FOR_PEOPLE[ending(name)]).map((name) => link(name, FOR_PEOPLE[ending(name)]));
+  const others = files.filter((name) => !FOR_PEOPLE[ending(name)]).map((name) => link(name));
+  const all = make("details", {}, make("summary", {}, `${others.length} more files, in results/${run.folder}`), make("div", { className: "downloads" }, others));
+  byId("report").replaceChildren(
+    make("p", { id: "outdated", className: "doubt", hidden: true }, "The form has changed since this report. Run again to renew it."),
+    make("div", { className: "downloads" }, first, link(report, "to share")),
+    make("div", { id: "others" }, all, make("a", { href: resultAddress(run.folder, report), target: "_blank", rel: "noopener" }, "Full page ↗")),
+    make("iframe", { title: "Report", src: resultAddress(run.folder, report) }),
+  );
+}
