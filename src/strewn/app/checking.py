@@ -22,8 +22,8 @@ def _is_key(key: str, draft: Draft) -> bool:
     return first in draft.data or any(first in form["keys"] for form in draft.folder.forms.values())
 
 
-def _placed(text: str, draft: Draft, files: dict[str, Path]) -> dict[str, str]:
-    """By the key that it opens with, or else the first key or file that it names."""
+def _placed(text: str, draft: Draft, files: dict[str, Path], is_error: bool) -> dict[str, str]:
+    """By the key that it opens with. Else an error goes to its file, and a warning to its mend."""
     text = draft.folder.short(text)
     named = [key for key, path in files.items() if path.name in text]
     is_of_a_file = any(text.startswith(path.name) for path in files.values())
@@ -32,7 +32,8 @@ def _placed(text: str, draft: Draft, files: dict[str, Path]) -> dict[str, str]:
     names = {path.name for path in files.values()}
     mends = [key for key in _DOTTED_KEY.findall(text) if _is_key(key, draft) and key not in names]
     air = ["atmosphere"] * (text in (NO_WIND, CALM))
-    return {"key": next(iter(air + mends + named), ""), "text": text}
+    first, second = (named, mends) if is_error else (mends, named)
+    return {"key": next(iter(air + first + second), ""), "text": text}
 
 
 def verdict(draft: Draft) -> dict[str, Any]:
@@ -51,6 +52,6 @@ def verdict(draft: Draft) -> dict[str, Any]:
             errors = [str(error)]
     return {
         "yaml": text,
-        "errors": [_placed(each, draft, files) for each in errors],
-        "warnings": [_placed(each, draft, files) for each in warnings],
+        "errors": [_placed(each, draft, files, True) for each in errors],
+        "warnings": [_placed(each, draft, files, False) for each in warnings],
     }

@@ -78,6 +78,8 @@ def _key(model: type[Section], key: str) -> Node:
         node["emptyDiffers"] = not node.get("fewest")  # From being left out.
     if variants := key_facts.variant_defaults(model, key):
         return node | {"variants": {name: _default(value) for name, value in variants.items()}}
+    if key == "title":  # Its default is the file's name.
+        return node
     return node | _default(REQUIRED if field.is_required() else field.default)
 
 

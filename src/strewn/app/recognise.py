@@ -18,6 +18,7 @@ from strewn.report.words import mass_text, place_text
 from strewn.scenario.errors import InputError
 from strewn.scenario.planning import Echoes
 
+UNREAD = "it cannot be read yet: see its field"
 _LOWEST_ECHOES_M = 2_000.0  # Finds may have a time and a height too.
 _WINDS = re.compile(rb"(?i)^(CDF|.HDF|GRIB)|wind(?![a-z])|wspd|drct|sknt|pressure")
 _HINTS = {
@@ -82,7 +83,7 @@ def _terrain(path: Path, _: Setting) -> str:
 _READERS = {"winds": _winds, "finds": _finds, "echoes": _echoes, "terrain": _terrain}
 
 
-def _camera_or_event(path: Path) -> Reading | None:
+def camera_or_event(path: Path) -> Reading | None:
     file = EventFile(path)
     try:
         is_camera = holds_sightings(file.text)
@@ -100,9 +101,11 @@ def _camera_or_event(path: Path) -> Reading | None:
 
 def recognise(path: Path, fall: Setting) -> Reading:
     """A file that a key of the form can make readable is taken, and the check then says which."""
-    if reading := _camera_or_event(path):
+    if reading := camera_or_event(path):
         return reading
-    head = first_bytes(path)
+    head = b""
+    with suppress(InputError):  # An archive of several files has no one beginning.
+        head = first_bytes(path)
     hinted = [what for what, hint in _HINTS.items() if hint.search(head)]
     refusals = {}
     for what, read in _READERS.items():
@@ -119,7 +122,7 @@ def recognise(path: Path, fall: Setting) -> Reading:
         return reading
     for what in (each for each in hinted if each in refusals):
         if _MENDED_IN_THE_FORM.search(refusals[what]):
-            return Reading(what, f"Taken as {what}, but it cannot be read yet.")
+            return Reading(what, f"Taken as {what}, but {UNREAD}.")
         raise InputError(refusals[what])
     raise InputError(
         f"{path.name}: not recognised as winds, finds, echoes, terrain, a camera's file or an "

@@ -13,7 +13,7 @@ from werkzeug.datastructures import FileStorage
 from strewn.app.checking import READING
 from strewn.app.drafts import Draft, Drafts
 from strewn.app.folder import SUFFIXES, Folder, is_plain_name
-from strewn.app.recognise import Setting, recognise
+from strewn.app.recognise import UNREAD, Setting, camera_or_event, recognise
 from strewn.fetch import keys
 from strewn.flight.start import site_of, time_of
 from strewn.readers.events.dfn import is_dfn
@@ -43,6 +43,7 @@ def _received(upload: FileStorage) -> Iterator[Path]:
     if name.lower().endswith(SUFFIXES):
         raise InputError(f"{name}: a scenario is not added. Copy it to this folder, and use Open")
     with TemporaryDirectory(prefix="strewn-") as scratch:
+        upload.stream.seek(0)
         upload.save(path := Path(scratch).resolve() / name)
         try:
             yield path
@@ -110,6 +111,14 @@ def _with_file(data: dict[str, Any], what: str, name: str, joins: bool) -> tuple
     return changed(data, keys.pointed_at(data, {section: name})), old and f" It replaces {old}."
 
 
+def _turn(upload: FileStorage) -> int:
+    """An event goes first, and then cameras, since they make the scenario that the others join."""
+    reading = None
+    with suppress(InputError), _received(upload) as path:
+        reading = camera_or_event(path)
+    return ("event", "camera").index(reading.what) if reading else 2
+
+
 class Drop:
     """Files that come together. `sent` is the page's draft, which they change or replace."""
 
@@ -124,7 +133,7 @@ class Drop:
             text = scenario_text(path, self.drafts.folder.path, row, time)
         self.drafts.folder.add(path)
         self.sent = self.drafts.new(text, path.stem[:100])
-        return " A new scenario is made from it."
+        return f" A new scenario is made from it: {self.sent['data']['title']}."
 
     def _take(self, path: Path) -> str:
         draft = self.drafts.draft(self.sent) if self.sent else None
@@ -149,13 +158,14 @@ class Drop:
         return text + note + f" It is saved as {name}." * (name != path.name)
 
     def take(self, uploads: Iterable[FileStorage]) -> list[dict[str, Any]]:
-        """What was read from each, or why not. Cameras go first, since they date the others."""
+        """What was read from each, or why not."""
         said = []
-        for upload in sorted(uploads, key=lambda each: ".ecsv" not in (each.filename or "")):
+        for upload in sorted(uploads, key=_turn):
             try:
                 with READING, _received(upload) as path:
                     text, is_read = self._take(path), True
             except InputError as error:
                 text, is_read = self.drafts.folder.short(str(error)), False
-            said.append({"name": upload.filename, "text": text, "read": is_read})
+            look = "error" if not is_read else "doubt" if UNREAD in text else "fine"
+            said.append({"name": upload.filename, "text": text, "read": is_read, "look": look})
         return said

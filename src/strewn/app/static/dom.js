@@ -15,7 +15,6 @@ export function make(tag, properties = {}, ...children) {
 export const button = (text, onclick, more = {}) => make("button", { type: "button", onclick, ...more }, text);
 export const unseen = (text) => make("span", { className: "unseen" }, text);
 export const withCode = (text) => text.split("`").map((part, i) => (i % 2 ? make("code", {}, part) : part));
-export const capital = (text) => text.charAt(0).toUpperCase() + text.slice(1);
 
 // Resolves to what `content` passes to its argument, or to nothing on Escape.
 export function ask(title, content) {

@@ -92,7 +92,7 @@ export class Form {
       for (const { key, text } of all) {
         const slot = this.#slotOf(key);
         if (!slot) continue;
-        slot.append(make("p", { className }, withCode(slot.dataset.key === key ? text.replace(`${key}: `, "") : text)));
+        slot.append(make("p", { className }, withCode(slot.dataset.key === key && text.startsWith(`${key}: `) ? text.slice(key.length + 2) : text)));
         if (className !== "error") continue;
         this.#unfold(slot);
         for (const input of this.element.querySelectorAll(`[aria-describedby~="${CSS.escape(slot.id)}"]`)) input.ariaInvalid = "true";

@@ -37,20 +37,22 @@ function blank(node) {
 }
 
 function listParts(form, node, path) {
-  const items = [form.get(path) ?? []].flat(Array.isArray(form.get(path)) ? 1 : 2);
+  const isVector = node.most && node.fewest === node.most && (form.get(path)?.length ?? 0) <= node.most;
+  if (isVector) return Array.from({ length: node.most }, (_, index) => anyValue(form, { ...node.item, label: `${node.label} ${index + 1}` }, [...path, index]));
+  const now = () => [form.get(path) ?? []].flat(); // Typing changes it with no redraw.
+  const items = now();
   const put = (all, focus) => form.set(path, !all.length ? undefined : node.bare && all.length === 1 ? all[0] : all, true, focus);
   const name = oneOf(node.label);
   const isBare = node.bare && !Array.isArray(form.get(path));
   const parts = (isBare ? [form.get(path)] : items).map((_, index) => {
     if (isBare) return FIELDS[node.item.type](form, { ...node, ...node.item }, path);
     const item = { ...node.item, label: `${name} ${index + 1}` };
-    const remove = button("Remove", () => put(items.toSpliced(index, 1), idOf("add", path)), { className: "quiet remove", ariaLabel: `Remove ${item.label}` });
+    const remove = button("Remove", () => put(now().toSpliced(index, 1), idOf("add", path)), { className: "quiet remove", ariaLabel: `Remove ${item.label}` });
     return make("div", { className: "item" }, anyValue(form, item, [...path, index]), remove);
   });
-  const added = () => (node.fewest === node.most && !items.length ? Array(node.fewest ?? 1).fill(0) : [0]).map(() => blank(node.item));
   const more = { id: idOf("add", path), className: "quiet" };
-  if (node.item.type === "file" && (items.length || !node.bare)) parts.push(chooser(form, "+ Add files", path.concat("more"), true, (names) => put([...new Set([...items, ...names])])));
-  else if (!node.bare && !(items.length >= node.most)) parts.push(button(`+ Add ${node.item.type === "section" ? name.toLowerCase() : "one"}`, () => put([...items, ...added()], [...path, items.length]), more));
+  if (node.item.type === "file" && (items.length || !node.bare)) parts.push(chooser(form, "+ Add files", path.concat("more"), true, (names) => put([...new Set([...now(), ...names])])));
+  else if (!node.bare && !(items.length >= node.most)) parts.push(button(`+ Add ${node.item.type === "section" ? name.toLowerCase() : "one"}`, () => put([...now(), blank(node.item)], [...path, items.length]), more));
   if (node.emptyDiffers && !items.length) {
     const onchange = ({ target }) => form.set(path, target.checked ? [] : undefined);
     const box = control("input", path, path, { type: "checkbox", checked: form.get(path) !== undefined, onchange });

@@ -1,5 +1,5 @@
 // Holds the draft, and joins the buttons, the form and the views to the server.
-import { askForText, byId, capital, make, withCode } from "./dom.js";
+import { askForText, byId, make, withCode } from "./dom.js";
 import { Form } from "./form.js";
 import { askAboutEdits, askWhichToOpen, choices } from "./opening.js";
 import { call, latestOnly, upload } from "./server.js";
@@ -163,7 +163,7 @@ async function addFiles(files, choice) {
     if (isAnother && !(await mayLeave())) return;
     load(answer.draft, { isAnother, isEdited: true });
   }
-  const item = ({ name, text, read }) => make("li", { className: read ? "fine" : "error" }, !text.startsWith(name) && make("b", {}, `${name} `), withCode(read ? capital(text) : text));
+  const item = ({ name, text, look }) => make("li", { className: look }, !text.startsWith(name) && make("b", {}, `${name} `), withCode(text));
   byId("read").replaceChildren(...answer.read.map(item));
   byId("adding").scrollIntoView({ block: "nearest" });
 }
