@@ -90,6 +90,14 @@ def test_a_link_out_of_the_folder_is_not_followed(page, draft, folder, outside):
     assert [each["key"] for each in page.do("check", draft)["errors"]] == ["atmosphere.file.1"]
 
 
+def test_an_image_and_its_side_files_are_held_to_the_folder_too(page, draft, folder, outside):
+    (folder / "map.png").touch()
+    (folder / "map.pgw").symlink_to(outside)
+    for image in (str(outside), "map.png"):
+        draft["data"]["report"] = {"image": image}
+        assert "outside the scenario's folder" in page.do("check", draft)["errors"][0]["text"]
+
+
 def test_a_file_that_the_opened_scenario_names_is_read_wherever_it_lies(page, folder, outside):
     write_scenario(folder / "mine.yaml", REAL_WORLD | {"finds": {"file": "../private.csv"}})
     assert page.do("check", page.do("begin")["draft"])["errors"] == []

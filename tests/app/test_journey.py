@@ -15,6 +15,7 @@ from playwright.sync_api import expect, sync_playwright
 
 import strewn
 from strewn import launch
+from strewn.app.form import forms
 
 CHROMIUM = shutil.which("chromium")
 pytestmark = pytest.mark.skipif(not CHROMIUM, reason="needs Chromium, which .ci/run installs")
@@ -62,6 +63,21 @@ def listens_on_loopback_and_refuses_at_once(process, address):
         connection.request("POST", path, headers=headers)
         assert connection.getresponse().status == status
         connection.close()
+
+
+def keys_in(section, prefix=""):
+    """Those of the model that belong to no variant and to no list."""
+    for key, node in section["keys"].items():
+        if node["type"] == "section" and "variants" not in node:
+            yield from keys_in(node, f"{prefix}{key}.")
+        elif node["type"] not in ("list", "pairs") and "variants" not in node:
+            yield prefix + key
+
+
+def finds_every_key_in_the_form(page):
+    names = page.locator("#form [name]").evaluate_all("all => all.map((each) => each.name)")
+    missing = set(keys_in(forms()["fall"])) - {*names, *(n.removesuffix(".min") for n in names)}
+    assert missing == {"kind"}
 
 
 def makes_a_mistake_and_mends_it(page):
@@ -113,6 +129,7 @@ def test_a_new_user_goes_from_an_example_to_a_report(app, page, tmp_path, mirror
     page.goto(address)
     page.get_by_role("button", name="A meteorite fall").click()
     makes_a_mistake_and_mends_it(page)
+    finds_every_key_in_the_form(page)
     page.get_by_label("Title").fill(TITLE)
     page.get_by_label("Drop files here").set_input_files(
         ROOT / "config/scenarios/invented-wind.csv"
@@ -153,7 +170,7 @@ def test_a_new_user_goes_from_an_example_to_a_report(app, page, tmp_path, mirror
         expect(field(page, key)).to_be_visible()
         assert page.evaluate("document.documentElement.scrollWidth") == 360
         assert page.evaluate(
-            "[...document.querySelectorAll('input')].every((i) => i.labels.length)"
+            "[...document.querySelectorAll('#form input')].every((i) => i.labels.length)"
         )
     expect(page.get_by_label("Title")).to_have_value(TITLE)
     expect(field(page, "start.heading_deg.mean")).to_have_value("200")

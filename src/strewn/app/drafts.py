@@ -14,6 +14,7 @@ from typing import Any
 
 from strewn.app.folder import Folder
 from strewn.engine.files import whole
+from strewn.engine.jobs import input_files
 from strewn.fetch.saving import free_name
 from strewn.scenario.differences import differences
 from strewn.scenario.document import MAX_BYTES, Document
@@ -77,9 +78,11 @@ class Draft:
         self.folder.refuse_strangers(data, self.origin.trusted)
         title = data.get("title") or Path(self.name).stem
         try:
-            return from_data(data | {"title": title}, self.folder.path, lambda key: "\0")
+            scenario = from_data(data | {"title": title}, self.folder.path, lambda key: "\0")
         except InputError as error:
             raise InputError(str(error).replace("\0: ", "")) from None
+        self.folder.refuse_links(input_files(scenario))
+        return scenario
 
 
 class Drafts:

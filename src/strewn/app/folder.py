@@ -85,6 +85,12 @@ class Folder:
         if strangers:
             raise InputError("\n".join(f"{key}: this {_ELSEWHERE}" for key in strangers))
 
+    def refuse_links(self, files: dict[str, Path]) -> None:
+        """Named files arrive resolved. Those that the model finds beside them may be links."""
+        for key, path in files.items():
+            if path.is_relative_to(self.path) and not self.holds(path):
+                raise InputError(f"{key}: this {_ELSEWHERE}")
+
     def add(self, file: Path) -> str:
         """Copies it in, under a name that is free unless the same file is there already."""
         same = self.path / file.name

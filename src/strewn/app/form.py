@@ -90,6 +90,11 @@ def forms() -> dict[str, Node]:
     return {name: tree | {"first": FIRST.get(name, "").split()} for name, tree in trees.items()}
 
 
+def _may_be_a_file(node: Node) -> bool:
+    """A list of files may be written as one, and so may a section that has a file."""
+    return node.get("item", node)["type"] == "file" or "file" in node.get("keys", ())
+
+
 def file_keys(node: Node, value: Any, key: tuple[str, ...] = ()) -> Iterator[tuple[str, str]]:
     """Each dotted key of unchecked data that could be read as a file, with what is written."""
     if node["type"] == "section" and isinstance(value, dict):
@@ -98,5 +103,5 @@ def file_keys(node: Node, value: Any, key: tuple[str, ...] = ()) -> Iterator[tup
     elif node["type"] == "list" and isinstance(value, list):
         for index, item in enumerate(value):
             yield from file_keys(node["item"], item, (*key, str(index)))
-    elif node.get("item", node)["type"] == "file" and isinstance(value, str):
+    elif isinstance(value, str) and _may_be_a_file(node):
         yield ".".join(key), value

@@ -17,6 +17,7 @@ from strewn.app.drafts import Conflict
 from strewn.app.uploads import MAX_FILES, Drop, copied
 from strewn.engine.failure import explained
 from strewn.engine.publish import REPORT
+from strewn.report.map_script import map_script
 from strewn.scenario.errors import InputError
 
 _STATIC = Path(__file__).with_name("static")
@@ -36,13 +37,6 @@ def _plain(text: str | bytes) -> dict[str, Any]:
     return found if isinstance(found, dict) else abort(400, "This is not what the page sends.")
 
 
-def _of_the_report(suffix: str) -> str:
-    """Its styles, or the scripts that work a map."""
-    templates = sorted((files("strewn.report") / "templates").iterdir(), key=str)
-    wanted = (each for each in templates if each.name.endswith(suffix) and each.name != "page.js")
-    return "\n".join(each.read_text("utf-8") for each in wanted)
-
-
 def application(app: actions.Actions, token: str, port: int) -> Flask:
     server = Flask(__name__, static_folder=None, template_folder=_STATIC)
     server.json.sort_keys = False  # type: ignore[attr-defined]
@@ -57,10 +51,12 @@ def application(app: actions.Actions, token: str, port: int) -> Flask:
     def static_file(name: str) -> Response:
         if name == "plotly.js":
             return Response(get_plotlyjs(), mimetype=_SCRIPT)
-        if name == "report.js":
-            return Response(_of_the_report(".js"), mimetype=_SCRIPT)
+        if name == "map.js":
+            return Response(map_script(), mimetype=_SCRIPT)
         if name == "report.css":
-            return Response(_of_the_report(".css"), mimetype="text/css")
+            return Response(
+                (files("strewn.report") / "templates/page.css").read_bytes(), mimetype="text/css"
+            )
         return send_from_directory(
             _STATIC, name, mimetype=_SCRIPT if name.endswith(".js") else None
         )

@@ -2,6 +2,7 @@
 
 import logging
 import secrets
+import signal
 import socket
 import threading
 import webbrowser
@@ -38,6 +39,8 @@ def serve(given: Path, port: int, browser: bool, say: Callable[[str], None]) -> 
     # The main thread only waits, so a signal cannot be swallowed by the server's own handlers.
     serving = threading.Thread(target=server.run, daemon=True)
     address = f"http://{_LOOPBACK}:{port}/?token={token}"
+    if signal.getsignal(signal.SIGHUP) is signal.SIG_DFL:  # Its terminal is closed.
+        signal.signal(signal.SIGHUP, lambda *_: signal.raise_signal(signal.SIGTERM))
     try:
         serving.start()
         say(address)

@@ -85,4 +85,10 @@ def sketch(scenario: Fall) -> dict[str, Any]:
     breakups = replace(layers.breakups(flown), framed=False)
     drawn = [layers.ground_track(flown), breakups, layers.fall_line(flown), *finds]
     figure = map_figure(flown.planet, drawn)
-    return {"figure": json.loads(figure.to_json()), "note": f"{note} Run gives the whole field."}
+    tiles = scenario.report.tiles
+    ground = {"tiles": tiles.model_dump()} if tiles else {}
+    return {
+        "figure": json.loads(figure.to_json()),
+        "ground": ground,
+        "note": f"{note} Run gives the whole field.",
+    }

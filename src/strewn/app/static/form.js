@@ -68,8 +68,9 @@ export class Form {
     this.element.replaceChildren(...strays, ...first.map(drawn(false)), make("h2", {}, "More settings"), ...rest.map(drawn(true)));
     this.show(this.#remarks);
     scrollTo(0, scrolled);
+    if (!Array.isArray(focus) && !this.element.contains(byId(focus))) return;
     if (Array.isArray(focus)) this.goTo(focus.join("."));
-    else if (focus) byId(focus)?.focus({ preventScroll: true });
+    else byId(focus).focus();
   }
 
   // That of the key, or of the nearest section above it.

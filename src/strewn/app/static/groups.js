@@ -42,7 +42,7 @@ function listParts(form, node, path) {
   const now = () => [form.get(path) ?? []].flat(); // Typing changes it with no redraw.
   const items = now();
   const put = (all, focus) => form.set(path, !all.length ? undefined : node.bare && all.length === 1 ? all[0] : all, true, focus);
-  const name = oneOf(node.label);
+  const name = node.item.type === "list" ? `${node.label}, row` : oneOf(node.label);
   const isBare = node.bare && !Array.isArray(form.get(path));
   const parts = (isBare ? [form.get(path)] : items).map((_, index) => {
     if (isBare) return FIELDS[node.item.type](form, { ...node, ...node.item }, path);
@@ -80,6 +80,7 @@ function fits(node, value) {
 }
 
 export function group(form, node, path, className, isFolded) {
+  if (node.keys?.file && typeof form.get(path) === "string") return make("div", { className }, FIELDS.file(form, { ...node, type: "file" }, path));
   if (!fits(node, form.get(path))) return make("div", { className }, stray(form, path));
   const parts = { section: sectionParts, list: listParts, pairs: pairParts }[node.type](form, node, path);
   const children = [help(node, path), slot(path), ...parts];

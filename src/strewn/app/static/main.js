@@ -1,10 +1,11 @@
 // Holds the draft, and joins the buttons, the form and the views to the server.
 import { askForText, byId, make, withCode } from "./dom.js";
 import { Form } from "./form.js";
+import { dimLine, showLine } from "./line.js";
 import { askAboutEdits, askWhichToOpen, choices } from "./opening.js";
 import { call, latestOnly, upload } from "./server.js";
 import { formName } from "./values.js";
-import { dimLine, showLine, showReport, showTab, showVerdict } from "./views.js";
+import { showReport, showTab, showVerdict } from "./views.js";
 import { follow } from "./work.js";
 
 const PAUSE_MS = 150; // Of typing, before a check.
@@ -13,6 +14,7 @@ const form = new Form(start.forms, edited, attempt(copyIn));
 let draft; // { origin, name, data, unsaved }
 let untouched; // The draft's content when it was opened or saved.
 let reported; // Its content when the report was made.
+let opening = 0; // Counts the scenarios that have been opened.
 let timer;
 
 const content = () => JSON.stringify([draft.name, draft.data]);
@@ -31,9 +33,10 @@ function attempt(action) {
   };
 }
 
-const drawLine = latestOnly(async (isStale) => {
+const drawLine = latestOnly(async () => {
+  const asked = content();
   const line = await call("line", sent()).catch((error) => ({ error }));
-  if (isStale()) return;
+  if (asked !== content()) return;
   if (line.error) dimLine(line.error.message);
   else showLine(line);
 });
@@ -76,6 +79,7 @@ function load(opened, { isAnother = true, isEdited = false } = {}) {
   byId("welcome").hidden = true;
   byId("name").value = draft.name;
   if (isAnother) {
+    opening += 1;
     byId("read").replaceChildren();
     byId("work").hidden = byId("cancel").disabled;
     showLine({ note: "" }), showReport(), showTab("preview");
@@ -117,13 +121,13 @@ async function open(asked) {
 }
 
 async function finish(began) {
-  const ended = await follow();
-  if (ended.state !== "done" || ended.name !== draft?.name) return;
+  const [before, ended] = [opening, await follow()];
+  if (ended.state !== "done" || (opening !== before && ended.name !== draft.name)) return;
   if (ended.action === "run") {
     reported = began;
     showReport(ended), showTab("report"), showState();
   } else {
-    const merged = await call("open", { name: draft.name, edits: sent() });
+    const merged = await call("open", { name: ended.name, edits: sent() });
     load(merged, { isAnother: false, isEdited: merged.unsaved });
   }
 }
@@ -198,7 +202,8 @@ addEventListener("beforeunload", (event) => hasEdits() && event.preventDefault()
 
 if (start.draft) {
   load(start.draft, { isEdited: start.draft.unsaved });
-  if ((await call("progress")).state === "working") attempt(finish)();
+  const { state, name } = await call("progress");
+  if (state === "working") attempt(name === draft.name ? finish : follow)(start.draft.unsaved ? undefined : untouched);
 } else {
   byId("welcome").append(choices(start.folder, (await listing()).scenarios, attempt(open)));
   byId("welcome").hidden = false;

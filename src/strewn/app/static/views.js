@@ -1,5 +1,6 @@
-// The side of the page that shows: its tabs, the check's remarks, the fall line and the report.
+// The side of the page that shows: its tabs, the check's remarks and the report.
 import { button, byId, make, withCode } from "./dom.js";
+import { drawWaiting } from "./line.js";
 import { resultAddress } from "./server.js";
 
 const TABS = ["preview", "report", "yaml"];
@@ -31,57 +32,6 @@ export function showVerdict({ errors, warnings, yaml }, goTo) {
   byId("verdict").className = errors.length ? "bad" : "good";
   byId("verdict").textContent = errors.length ? `${count(errors, "mistake")} to mend` : `Ready${warnings.length ? `, with ${count(warnings, "warning")}` : ""}`;
   byId("yaml-text").textContent = yaml;
-}
-
-let waiting; // A figure cannot be laid out while its tab is hidden.
-let watcher;
-let drawing = Promise.resolve();
-
-function clearLine() {
-  watcher?.disconnect();
-  for (const old of byId("line").querySelectorAll(".js-plotly-plot")) Plotly.purge(old);
-  byId("line").replaceChildren();
-}
-
-async function draw(figure) {
-  const plot = make("div", { className: "figure map", id: "fall-line" });
-  byId("line").style.minHeight = `${byId("line").offsetHeight}px`;
-  clearLine();
-  byId("line").append(plot);
-  const frame = { "xaxis.range": [...figure.layout.xaxis.range], "yaxis.range": [...figure.layout.yaxis.range] };
-  const modeBarButtons = [["pan2d", "zoomIn2d", "zoomOut2d", "resetScale2d"]];
-  const config = { displaylogo: false, showTips: false, displayModeBar: true, doubleClick: "reset", modeBarButtons };
-  figure.layout.modebar = { orientation: "v", color: "#566170", activecolor: "#0072b2", bgcolor: "rgba(255,255,255,.85)" };
-  if (matchMedia("(pointer: coarse)").matches) figure.layout.dragmode = false;
-  await Plotly.newPlot(plot, { ...figure, config });
-  await Plotly.relayout(plot, structuredClone(frame));
-  workMap(plot); // The report's own.
-  byId("line").style.minHeight = "";
-  // Its room changes with what is said above it, and plotly would only ever widen the ranges.
-  watcher = new ResizeObserver(() => {
-    if (plot.offsetHeight) Plotly.relayout(plot, { width: plot.clientWidth, height: plot.clientHeight, ...structuredClone(frame) });
-  });
-  watcher.observe(plot);
-}
-
-function drawWaiting() {
-  if (!waiting || byId("preview").hidden) return;
-  const figure = waiting;
-  waiting = undefined;
-  drawing = drawing.then(() => draw(figure)).catch(console.error);
-}
-
-export function showLine({ figure, note }) {
-  waiting = figure;
-  if (!figure) drawing = drawing.then(clearLine);
-  byId("line").classList.remove("stale");
-  byId("line-note").textContent = note;
-  drawWaiting();
-}
-
-export function dimLine(note) {
-  byId("line").classList.add("stale");
-  if (note) byId("line-note").textContent = note;
 }
 
 export function showReport(run) {

@@ -21,6 +21,7 @@ function show({ action, state, lines, rules = [] }) {
   if (byId("work-title").textContent !== title) byId("work-title").textContent = title;
   Object.assign(byId("work"), { hidden: false, className: action === "run" && state === "done" ? "unseen" : `card ${state}` });
   byId("work-bar").hidden = !working;
+  byId("work-hide").hidden = working || byId("work").className === "unseen";
   if (rules.length) byId("work-bar").value = rules.filter((rule) => rule.done).length / (rules.length + 1);
   else byId("work-bar").removeAttribute("value");
   const chip = (rule) => make("li", { className: rule.done ? "done" : working && rule === next ? "next" : "" }, rule.name, rule.done && unseen(" done"));
@@ -31,6 +32,8 @@ function show({ action, state, lines, rules = [] }) {
   byId("work-lines").textContent = (working ? lines.slice(-1) : isTold ? lines.slice(from) : []).join("\n").replace(/^error: /, "");
   byId("winds-only").hidden = !(state === "failed" && lines.some((line) => line.includes("the winds alone")));
 }
+
+byId("work-hide").onclick = () => ((byId("work").hidden = true), byId("run").focus());
 
 export async function follow() {
   for (;;) {
