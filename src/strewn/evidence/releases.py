@@ -23,6 +23,7 @@ from strewn.flight.world import PRECISE, QUICK, World
 from strewn.physics.lanewise import Lanes
 from strewn.scenario.draws import NOMINAL, uncertain_keys
 from strewn.scenario.fall import Fall
+from strewn.scenario.quantities import nominal as nominal_of
 
 _MOST_HEIGHTS, _HEIGHTS_IN_ALL = 12, 24  # For one breakup, and for all together.
 _WIND_VARIABLES = 20
@@ -85,12 +86,17 @@ def _kick_variances(law: str) -> np.ndarray:
 
 
 def _counts(
-    world: World[Fall], index: int, source: asteroid.Source, released: np.ndarray
+    world: World[Fall], index: int, source: asteroid.Source, released: np.ndarray, as_seen: bool
 ) -> np.ndarray:
     """Stones per decade of mass. A trace of every mass is kept, for finds beyond the range."""
     least, most = (np.log10(asteroid.mass_at_kg(world, source, end)) for end in (0.0, 1.0))
     if index == len(world.given.breakups):
-        density = np.exp(-0.5 * ((released - least) / _BODY_SPREAD) ** 2) / (2.5 * _BODY_SPREAD)
+        by_shape = as_seen * 3 / np.log(10) * nominal_of(world.given.drag.shape_sigma or 0.0)
+        spread = max(_BODY_SPREAD, by_shape)
+        density = np.exp(-0.5 * ((released - least) / spread) ** 2) / (2.5 * spread)
+        if as_seen:
+            return source.count * density
+        density = density * (world.seen is None)  # Or else only the trace is left.
     else:
         span = np.maximum(most - least, _SOFT_EDGE)
         inside = ndtr((released - least) / _SOFT_EDGE + 1) * ndtr(
@@ -134,8 +140,12 @@ def _releases(
     heights: int,
     log_mass: np.ndarray,
     levels_m: Sequence[float],
+    as_seen: bool,
 ) -> list[Releases]:
-    """On the ground, and at each level. `world` has the draws of `errors` once for each height."""
+    """On the ground, and at each level. `world` has the draws of `errors` once for each height.
+
+    `as_seen` is for the piece that cameras saw last, which flies alike whatever it weighs.
+    """
     nominal = np.arange(heights) * (each := len(world.draws) // heights)
 
     def at(rows: np.ndarray) -> tuple[World[Fall], asteroid.Source]:
@@ -147,9 +157,11 @@ def _releases(
     ) -> list[np.ndarray]:
         own, there = at(rows)
         kicks = own.draws[_KICKS].to_numpy().T
-        state = asteroid.release(own, index, there, 10 ** released.ravel(), kicks)
+        mass_kg = there.mass_kg if as_seen else 10 ** released.ravel()
+        state = asteroid.release(own, index, there, mass_kg, kicks)
+        shape = BODY_SHAPE if as_seen else STONE_SHAPE
         fly = partial(
-            own.fly, shape=STONE_SHAPE, integrator=integrator, min_mass_kg=1e-15, min_energy_j=None
+            own.fly, shape=shape, integrator=integrator, min_mass_kg=1e-15, min_energy_j=None
         )
         passes: list[list[Lanes]] = []
         for level_m in reversed(levels_m):
@@ -162,7 +174,7 @@ def _releases(
         return [stop.T.reshape(len(log_mass), heights, -1, len(stop)) for stop in stops]
 
     released = wanted = np.repeat(log_mass[:, None], heights, 1)
-    for _ in range(3):  # The share that survives changes slowly with size.
+    for _ in range(3 * (not as_seen)):  # The share that survives changes slowly with size.
         landed = flown(nominal, released, QUICK, ())[0][..., 0, -1]
         released = released + np.nan_to_num(wanted - landed)
     # Radar places a stone far less closely than a finder does, and grit takes many steps.
@@ -170,7 +182,8 @@ def _releases(
     stops = flown(np.arange(len(world.draws)), released.repeat(each), integrator, levels_m)
     lands, (own, there) = np.isfinite(stops[0][:, :, 0, 0]), at(nominal)
     altitude_km = own.height_m(there.position_m).reshape(lands.shape) / 1e3
-    stones = _counts(own, index, there, released.ravel()).reshape(lands.shape) * lands / heights
+    stones = _counts(own, index, there, released.ravel(), as_seen).reshape(lands.shape)
+    stones = stones * lands / heights
     law = asteroid.ejection_law(world.given, index)
     return [Releases(altitude_km, stones, *_linearised(e, errors, law, log_mass)) for e in stops]
 
@@ -194,9 +207,10 @@ def every_release(
     draws = pd.concat([errors.draws().assign(**dict.fromkeys(triggers, z)) for z in quantiles])
     world = world.at(draws)
     parts = [
-        _releases(world, index, source, errors, heights, log_mass, levels_m)
+        _releases(world, index, source, errors, heights, log_mass, levels_m, as_seen)
         for index, source in enumerate(asteroid.sources(world))
         if np.any(source.happens)
+        for as_seen in (False, True)[: 1 + bool(world.seen and index == breakups)]
     ]
     stops = [
         Releases(*(np.concatenate(arrays, 1) for arrays in zip(*stop, strict=True)))

@@ -14,6 +14,7 @@ import strewn
 from strewn.breakup.fall import asteroid, nominal
 from strewn.breakup.fall.variables import input_variables
 from strewn.density import continuum, design, monte_carlo
+from strewn.evidence.responses import Responses
 from strewn.flight.seen import LOG_MASS
 from strewn.flight.variables import BODY_SHAPE, CAMERA_MODES
 from strewn.products.fall.by_mass import stones_by_mass
@@ -59,6 +60,17 @@ def test_a_flatter_or_lighter_rock_was_heavier_and_lands_in_the_same_place():
     masses_kg, places_m = last_piece(world, draws)
     assert masses_kg / masses_kg[0] == pytest.approx([1, np.exp(3 * 0.27), 2**2])
     assert np.ptp(places_m, axis=1).max() < 0.5
+
+
+def test_test_stones_for_finds_keep_the_last_piece_in_its_place_whatever_it_weighs():
+    world = seen_world(breakups=[])
+    responses = Responses.of(world, 0.01, 30)
+    likeliest = responses.log_count.argmax(1)
+    places_km = responses.mean(responses.log_mass)[np.arange(len(likeliest)), likeliest]
+    wanted_km = np.ravel(world.track.ranges_km(last_piece(world, {BODY_SHAPE: [0.0]})[1]))
+    misses_km = np.linalg.norm(places_km - wanted_km, axis=1)
+    assert misses_km[np.abs(responses.log_mass - np.log10(6)) < 1].max() < 0.001
+    assert misses_km[responses.log_mass < -2].min() > 2  # A far lighter find is another stone.
 
 
 def test_a_given_mass_is_kept_in_every_draw_and_the_shape_gives_way(free):
