@@ -7,7 +7,7 @@ page holds them once, and `templates/map/ground.js` lays them under each of its 
 import base64
 import warnings
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
@@ -15,7 +15,7 @@ import numpy as np
 from strewn.physics.geodesy import Track
 from strewn.readers.places.images import Picture, opened_image
 from strewn.readers.places.rasters import cell_size_m, sample_heights_m
-from strewn.readers.places.tiles import TerrainFiles
+from strewn.readers.places.tiles import TerrainFiles, listed
 from strewn.report.map import east_north_km, frame_meta, frame_of
 from strewn.report.patches import Patch
 from strewn.scenario.errors import InputError
@@ -36,6 +36,7 @@ class Backdrop:
 
     terrain: TerrainFiles | None
     asked: MapGround
+    warnings: list[str] = field(default_factory=list)  # Drawing it adds to these.
 
 
 def _shown(local: Track, frame_km: np.ndarray) -> np.ndarray:
@@ -109,18 +110,31 @@ def shaded(slopes: np.ndarray) -> np.ndarray:
     return np.vstack([colours, 255 * np.isfinite(slopes).all(0)[None]]).round().astype(np.uint8)
 
 
-def _relief(files: TerrainFiles, patches: list[Patch]) -> dict[str, Any] | None:
+def no_relief(files: TerrainFiles, error: InputError) -> str:
+    """The warning for terrain that cannot be read round the field. Files appear by name."""
+    why = str(error)
+    for path in listed(files):
+        why = why.replace(str(path), path.name)
+    return (
+        "ground.file: the map loses relief to a fault in the terrain near the field. Mend it, "
+        f"or mark the faulty cells as no data. {why.rstrip('.')}."
+    )
+
+
+def _relief(files: TerrainFiles, patches: list[Patch], told: list[str]) -> dict[str, Any] | None:
     """Gentle ground is steepened, so that it shows."""
-    pictures, stretch = [], 0
+    pictures, stretch, faults = [], 0, []
     for patch, (pixels, most_bytes) in zip(patches, _RELIEF, strict=False):
         try:
             found = _slopes(files, patch, pixels)
-        except InputError:  # The flights have accepted the heights under the field itself.
+        except InputError as error:  # The flights have accepted the heights under the field itself.
+            faults.append(no_relief(files, error))
             continue
         if found:
             steep = np.nanpercentile(np.hypot(*found[1]), 95)
             stretch = stretch or max(round(_STEEP / max(steep, _STEEP / _MOST_STRETCH)), 1)
             pictures.append(_packed(found[0], shaded(stretch * found[1]), most_bytes))
+    told += faults[:1]
     credit = "Relief lit from the north-west" + f", heights × {stretch}" * (stretch > 1)
     return {"name": "Relief", "credit": credit, "pictures": pictures[::-1]} if pictures else None
 
@@ -147,7 +161,7 @@ def ground_under(backdrop: Backdrop, maps: list[dict[str, Any]]) -> dict[str, An
     if not (maps and (backdrop.terrain or image)):
         return ground
     patches, layers = _patches(maps), []
-    if backdrop.terrain and (relief := _relief(backdrop.terrain, patches)):
+    if backdrop.terrain and (relief := _relief(backdrop.terrain, patches, backdrop.warnings)):
         layers.append(relief)
     if image:
         with opened_image(image) as picture:

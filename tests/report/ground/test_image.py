@@ -76,6 +76,10 @@ WAYS = {
     "utm": ("a.tif", spotted(), {}),
     "palette": ("a.tif", spotted(1, bright=7), {"colours": PALETTE, "crs": "EPSG:2056"}),
     "grey-16": ("a.tif", spotted(1, "uint16", 9000), {"crs": "EPSG:3857"}),
+    "one-bit": ("a.png", spotted(1) // 255, {"nbits": 1}),
+    "four-bits": ("a.tif", spotted(1, bright=15), {"nbits": 4}),
+    "zero-is-white": ("a.tif", 255 - spotted(1), {"photometric": "MINISWHITE"}),
+    "few-marks": ("a.tif", np.pad(spotted(1, "uint16"), 30, "edge")[:1], {}),
     "png": ("a.png", spotted(), {}),
     "jpeg": ("a.jpg", spotted(1), {"crs": "EPSG:4326", "step": 5e-4}),
     "date-line": ("a.tif", spotted(), {"crs": "EPSG:4326", "step": 5e-4, "place": (67, 179.999)}),
@@ -91,6 +95,7 @@ def test_a_spot_of_an_image_lands_within_10_m(name, cells, how, tmp_path):
     spot = (found[0] > 128) & (found[3] > 128)
     expected_km = east_north_km(frame_of(meta), np.array([place]))[:, 0]
     assert [km[spot].mean() for km in at_km] == pytest.approx(expected_km, abs=0.01)
+    assert spot.mean() < 0.05
     assert found[3].min() == 0  # The corners of a turned image are clear.
 
 
@@ -152,11 +157,26 @@ def test_a_new_image_or_world_file_reruns_only_the_report(kind, tmp_path):
     assert "a.png misses the ground" in warning
 
 
-def test_a_run_warns_of_an_image_that_misses_the_field(tmp_path):
-    write(tmp_path / "a.tif", spotted(), place=(46, 8))
-    result = strewn.run(loaded(tmp_path, "trajectory", image="a.tif"), tmp_path / "out")
-    (warning,) = about_the_image(result.summary["warnings"])
+def test_a_run_warns_of_a_far_image_and_of_impossible_heights_beyond_the_field(tmp_path):
+    def with_terrain(**more):
+        cells = np.full((1, 200, 200), 400, "int16")
+        cells[0, 100, 5] = -20_000  # 19 km back along the path.
+        write(tmp_path / "dem.tif", cells, step=200.0, **more)
+        data = changed(REAL_WORLD, kind="trajectory", ground={"file": "dem.tif"})
+        data["report"] = {"image": write(tmp_path / "a.tif", spotted(), place=(46, 8)).name}
+        del data["breakups"]
+        write_scenario(tmp_path / "s.yaml", changed(data, solver__trajectories=16))
+        return strewn.load(tmp_path / "s.yaml")
+
+    scenario = with_terrain()
+    ran = strewn.run(scenario, tmp_path / "out").summary["warnings"]
+    (warning,) = about_the_image(ran)
     assert "a.tif misses the field" in warning and "46.000, 8.000" in warning
+    for found in (kinds.check(scenario), ran):
+        (warning,) = (text for text in found if "loses relief" in text)
+        assert "dem.tif: no ground is at -20000 m" in warning and str(tmp_path) not in warning
+    assert "loses relief" in (tmp_path / "out/report.html").read_text(encoding="utf-8")
+    assert "loses relief" not in str(kinds.check(with_terrain(nodata=-20_000)))
 
 
 def test_the_advice_for_an_image_with_no_place_works(tmp_path, monkeypatch):

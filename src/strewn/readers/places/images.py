@@ -84,6 +84,11 @@ class Picture:
             cells = raster.read(self._bands, out_shape=(256, 256), masked=True).compressed()
             if len(cells := cells[np.abs(cells) < 1e30]):
                 self._black, self._white = np.percentile(cells, [1, 99])
+                if self._black == self._white:  # A few marks on plain paper.
+                    self._black, self._white = float(cells.min()), float(cells.max())
+        elif bits := raster.tags(1, ns="IMAGE_STRUCTURE").get("NBITS"):
+            self._white = 2.0 ** int(bits) - 1
+        self._is_negative = raster.tags(ns="IMAGE_STRUCTURE").get("MINISWHITE") == "YES"
 
     def read_to_its_end(self) -> None:
         rows, columns = self._raster.shape
@@ -114,10 +119,12 @@ class Picture:
         seen = raster.read_masks(self._bands, **where).any(0) & np.isfinite(cells).all(0)
         if self._alpha:
             seen &= raster.read(self._alpha, **where) > 0
-        if cells.dtype != np.uint8:
+        if cells.dtype != np.uint8 or self._white != 255:
             cells = np.nan_to_num(cells.astype(np.float32)).clip(self._black, self._white)
             span_of_values = self._white - self._black or 1
             cells = ((cells - self._black) * (255 / span_of_values)).clip(0, 255).astype(np.uint8)
+        if self._is_negative:
+            cells = 255 - cells
         return np.vstack([np.broadcast_to(cells, (3, *shape)), seen[None] * np.uint8(255)])
 
     def _sampled(self, pixels: np.ndarray) -> np.ndarray:

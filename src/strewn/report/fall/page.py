@@ -134,5 +134,5 @@ def fall_page(
             "Where to search", place, "The first square of the search plan, by the echoes."
         )
         answers[2] = replace(answers[2], question="Over what area, before the echoes")
-    under = Backdrop(scenario.ground.file, scenario.report)
+    under = Backdrop(scenario.ground.file, scenario.report, summary["warnings"])
     return render_run(summary, lead, sections, answers=answers, references=sources, backdrop=under)

@@ -12,7 +12,7 @@ from strewn.stages.fall.areas import looks_of, targets_of
 from strewn.stages.fall.digest import dust_warnings
 from strewn.stages.fall.population import nearby_warnings
 from strewn.stages.ingest import measured_air
-from strewn.stages.map_image import image_warnings_before
+from strewn.stages.map_image import image_warnings_before, relief_warnings_before
 
 
 def check(scenario: Fall) -> list[str]:
@@ -33,6 +33,7 @@ def check(scenario: Fall) -> list[str]:
         warnings += echoes.attrs["warnings"]
     if scenario.ground.file:
         cell_size_m(scenario.ground.file)
+    warnings += relief_warnings_before(scenario)
     warnings += image_warnings_before(scenario.report.image, scenario)
     if scenario.search:
         looks_of(scenario.search, track_of(scenario))

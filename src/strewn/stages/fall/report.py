@@ -115,5 +115,5 @@ def run(scenario: Fall, task: Task) -> None:
     )
     lead = fireball_lines(summary) + breakup_lines(summary) + finds_lines(summary)
     lead += echo_lines(summary) + tables.planning.lead()
-    task.write_json("summary.json", summary)
     task.write_text("report.html", fall_page(scenario, summary, lead, ground, tables))
+    task.write_json("summary.json", summary)  # Last, since the page's ground may add a warning.

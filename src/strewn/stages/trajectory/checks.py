@@ -7,7 +7,7 @@ from strewn.readers.places.rasters import cell_size_m
 from strewn.scenario.errors import InputError
 from strewn.scenario.trajectory import Trajectory
 from strewn.stages.ingest import measured_air
-from strewn.stages.map_image import image_warnings_before
+from strewn.stages.map_image import image_warnings_before, relief_warnings_before
 from strewn.stages.space_weather import bridged_gaps
 
 
@@ -21,4 +21,5 @@ def check(scenario: Trajectory) -> list[str]:
     if scenario.finds:
         finds = read_finds(scenario.finds.file, scenario.finds.read_as)
         warnings += finds.attrs["warnings"]
+    warnings += relief_warnings_before(scenario)
     return warnings + image_warnings_before(scenario.report.image, scenario)

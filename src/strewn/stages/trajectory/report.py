@@ -87,8 +87,8 @@ def run(scenario: Trajectory, task: Task) -> None:
         finds=finds,
     )
     task.write("finds", finds)
-    task.write_json("summary.json", summary)
-    backdrop = Backdrop(scenario.ground.file, scenario.report)
+    backdrop = Backdrop(scenario.ground.file, scenario.report, summary["warnings"])
     task.write_text(
         "report.html", trajectory_page(summary, lines(summary), tables, planet, outlines, backdrop)
     )
+    task.write_json("summary.json", summary)  # Last, since the page's ground may add a warning.
