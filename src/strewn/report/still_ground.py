@@ -8,9 +8,12 @@ from strewn.report.map import east_north_km, frame_of
 from strewn.report.style import plain
 
 _MOST_SKEW = 0.002  # Of the map's width. plotly cannot turn an image.
-_WASH = {  # Stronger than the page's, since a saved figure's lines have no white edge.
-    **{"type": "rect", "xref": "paper", "yref": "paper", "x0": 0, "x1": 1, "y0": 0, "y1": 1},
-    **{"layer": "below", "fillcolor": "white", "opacity": 0.45, "line": {"width": 0}},
+# Stronger than the page's, since a saved figure's lines have no white edge. It is one white pixel,
+# because plotly would lay a shape beneath the images.
+_WASH = {
+    **{"xref": "x domain", "yref": "y domain", "x": 0, "y": 1, "sizex": 1, "sizey": 1},
+    **{"layer": "below", "sizing": "stretch", "opacity": 0.55},
+    "source": "data:image/gif;base64,R0lGODlhAQABAIAAAP///wAAACwAAAAAAQABAAACAkQBADs=",
 }
 
 
@@ -39,8 +42,7 @@ def with_ground(layout: dict[str, Any], ground: dict[str, Any]) -> dict[str, Any
     credit = corner | {"text": " · ".join(credits), "bgcolor": "white", "font": {"size": 10}}
     is_busy = any(layer.get("busy") for layer in ground["layers"])
     return layout | {
-        "images": images,
+        "images": [*images, *[_WASH] * is_busy],
         "annotations": [*layout["annotations"], credit],
-        "shapes": [*layout["shapes"], *[_WASH] * is_busy],
         **{axis: layout[axis] | {"showgrid": False} for axis in ("xaxis", "yaxis")},
     }
