@@ -1,5 +1,6 @@
 """Tiles from a server on loopback, in a real browser. PROJ says which pixel of a tile is marked."""
 
+import base64
 import re
 import shutil
 import threading
@@ -17,7 +18,7 @@ from strewn.physics.planet import WGS84
 from strewn.products.layers import Layer, Point
 from strewn.report.backdrop import Backdrop
 from strewn.report.map import east_north_km, frame_of, map_figure
-from strewn.report.page import Block, Page, Section, render
+from strewn.report.page import Block, Page, Section, blocks_in, render
 from strewn.scenario.report import MapGround
 
 CHROMIUM = shutil.which("chromium")
@@ -32,6 +33,15 @@ MERCATOR_M = Transformer.from_crs(4326, 3857).transform(*MARK)
 WORLD_M = 2 * np.pi * 6_378_137
 FIGURE = map_figure(WGS84, [Layer("Ends", [Point("", *MARK), Point("", 79, 150)], "#009e73")])
 MARK_KM = east_north_km(frame_of(FIGURE.layout.meta["map"]), np.array([MARK]))[:, 0]
+# Zooms out, and gives the opacity at the middle before any tile of that level can have come.
+AS_IF_PRINTED = """async () => {
+  const wider = ([low, high]) => [1.5 * low - 0.5 * high, 1.5 * high - 0.5 * low];
+  const [x, y] = [map.layout.xaxis.range, map.layout.yaxis.range].map(wider);
+  await Plotly.relayout(map, {'xaxis.range': x, 'yaxis.range': y});
+  const canvas = map.querySelector('canvas');
+  const middle = [canvas.width / 2, canvas.height / 2];
+  return canvas.getContext('2d').getImageData(...middle, 1, 1).data[3];
+}"""
 
 
 def tile(z, x, y):
@@ -181,6 +191,7 @@ def test_tiles_land_on_the_marker_at_each_zoom_and_stop_when_turned_off(page, se
         assert marker(page) - before == pytest.approx([130, -70], abs=15)  # Margins shift.
         blue, radius = assert_red_lies_under_the_marker(page)
         assert blue > 0.97 and 16 / 1.5 < radius < 16 * 1.5
+    assert page.evaluate(AS_IF_PRINTED) == 255
     page.evaluate("workMap(map)")  # As the app does at each edit.
     assert page.locator(".map-credit").inner_text() == CREDIT
     press(page, "Your tiles")
@@ -218,6 +229,19 @@ def test_a_click_or_a_key_gives_a_place_to_copy(page):
     page.locator("#map").press("ArrowUp")
     pixel_m = 400 / page.locator("#map .nsewdrag").bounding_box()["height"]
     assert from_the_mark()[1] == pytest.approx(10 * pixel_m, abs=3)
+
+
+def test_the_image_of_a_saved_figure_is_paled(page, server):
+    (block,) = blocks_in(server.page)
+    image, wash = block.figure.layout.images  # The page's own picture, and the wash over it.
+    image.update(xref="x", yref="y", x=0, y=1, sizex=1, sizey=1)
+    axes = {axis: {"range": [0, 1], "visible": False} for axis in ("xaxis", "yaxis")}
+    layout = axes | {"images": [each.to_plotly_json() for each in (image, wash)]}
+    save = "layout => Plotly.toImage({data: [], layout}, {width: 400, height: 400})"
+    saved = base64.b64decode(page.evaluate(save, layout).partition(",")[2])
+    with MemoryFile(saved) as file, file.open() as picture:
+        red, green, blue = picture.read()[:3].astype(int)
+    assert (green - red).max() > 50 and 130 < blue.min() < 150
 
 
 def test_openstreetmap_is_asked_only_by_a_page_that_has_an_origin(page, opened, server):

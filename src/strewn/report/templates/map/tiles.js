@@ -71,7 +71,7 @@ function tilePlan(view, maxZoom) {
 // One server's tiles for one map. `changed` is called whenever one arrives or fails.
 function tileLayer(server, changed) {
   const [kept, loading] = [new Map(), new Map()]; // A tile that failed is kept as null.
-  let wanted;
+  let wanted, level;
   const drop = (key) => {
     const { image, timer } = loading.get(key);
     clearTimeout(timer);
@@ -98,7 +98,7 @@ function tileLayer(server, changed) {
   return {
     server,
     fetch(view) {
-      wanted = tilePlan(view, server.max_zoom).wanted;
+      ({ wanted, z: level } = tilePlan(view, server.max_zoom));
       for (const key of loading.keys()) if (!wanted.has(key)) drop(key);
       ask();
     },
@@ -110,6 +110,10 @@ function tileLayer(server, changed) {
     draw(pen, view) {
       const { cells, z } = tilePlan(view, server.max_zoom);
       for (const cell of cells) {
+        // Finer ones stand in too: paper is narrower than a window, and printing waits for none.
+        for (const { key, span } of level > z && level <= z + 3 ? tilesIn(cell, level) : []) {
+          if (kept.get(key)) drawIn(pen, cell, kept.get(key), span);
+        }
         for (const { x, y, span } of tilesIn(cell, z)) {
           for (let up = 0; up <= Math.min(z, 6); up++) {
             const image = kept.get(`${z - up}/${x >> up}/${y >> up}`);
