@@ -3,7 +3,6 @@
 import numpy as np
 import shapely
 
-from strewn.density.field import edges
 from strewn.physics.geodesy import Track
 from strewn.scenario.fall import Axis
 
@@ -65,19 +64,38 @@ def swept(line: shapely.Geometry, width_km: float) -> shapely.Geometry:
     return shapely.union_all(shapely.buffer(pieces, width_km / 2, quad_segs=3))
 
 
+def _crossings(starts: np.ndarray, ends: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """On one axis: which edges pass a whole number, and at what share of their length."""
+    first = np.floor(np.minimum(starts, ends)) + 1
+    counts = (np.ceil(np.maximum(starts, ends)) - first).clip(0).astype(int)
+    edge = np.arange(len(starts)).repeat(counts)
+    line = first[edge] + np.arange(len(edge)) - (counts.cumsum() - counts)[edge]
+    return edge, (line - starts[edge]) / (ends - starts)[edge]
+
+
 def cell_shares(area: shapely.Geometry, x: Axis, y: Axis) -> np.ndarray:
-    """The exact share of each cell that `area` covers, however thin it is."""
-    shares = np.zeros((x.cells, y.cells))
-    across = edges(y)
-    for column, left in enumerate(edges(x)[:-1]):
-        strip = shapely.intersection(area, shapely.box(left, y.min, left + x.step, y.max))
-        if strip.area:
-            cells = shapely.box(left, across[:-1], left + x.step, across[1:])
-            shapely.prepare(strip)
-            inside = shapely.contains(strip, cells)
-            cut = shapely.intersects(strip, cells) & ~inside
-            shares[column, inside] = 1
-            shares[column, cut] = shapely.area(shapely.intersection(strip, cells[cut])) / (
-                x.step * y.step
-            )
-    return shares
+    """The exact share of each cell that `area` covers, however thin it is.
+
+    Its edges are cut at the cells' sides. By Green's theorem, each piece then adds or takes away
+    all that lies below it in its column.
+    """
+    parts = shapely.get_parts(shapely.get_parts(area & shapely.box(x.min, y.min, x.max, y.max)))
+    rings = shapely.get_rings(shapely.orient_polygons(parts, exterior_cw=True))
+    points, ring = shapely.get_coordinates(rings, return_index=True)
+    points = (points - [x.min, y.min]) / [x.step, y.step]
+    starts, ends = points[:-1][joined := ring[:-1] == ring[1:]], points[1:][joined]
+    whole = np.arange(len(starts))
+    cuts = [(whole, 0.0 * whole), (whole, 0.0 * whole + 1), *map(_crossings, starts.T, ends.T)]
+    edge, along = (np.concatenate(each) for each in zip(*cuts, strict=True))
+    edge, along = edge[order := np.lexsort([along, edge])], along[order]
+    corners = starts[edge] + along[:, None] * (ends - starts)[edge]
+    width, middle = (
+        np.diff(corners[:, 0]) * (edge[:-1] == edge[1:]),
+        (corners[1:] + corners[:-1]) / 2,
+    )
+    column, row = middle.astype(int).clip(0, [x.cells - 1, y.cells - 1]).T
+    crossed, within = (
+        np.bincount(column * y.cells + row, each, x.cells * y.cells).reshape(x.cells, y.cells)
+        for each in (width, width * (middle[:, 1] - row))
+    )
+    return (within + crossed[:, ::-1].cumsum(1)[:, ::-1] - crossed).round(13).clip(0, 1)

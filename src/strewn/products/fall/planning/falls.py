@@ -15,8 +15,9 @@ from strewn.density.gaussians import Gaussians, outer
 from strewn.density.ground import Flights, by_source
 from strewn.density.roles import Role
 from strewn.flight.variables import STONE_SHAPE
+from strewn.scenario.draws import even_draws
 
-_STEPS_PER_BIN = 3
+_STEPS_PER_BIN, _COMMON = 3, 0.85
 
 
 @dataclass(frozen=True)
@@ -31,15 +32,27 @@ class _Source:
     ejected: Gaussians  # With the lift.
     gains: np.ndarray  # Of that and of wind.
 
-    def stones(self, node: int, wind: np.ndarray, point: np.ndarray) -> Gaussians:
-        ejection_gain, wind_gain = self.gains[:, :, node, None, None]
-        centre = self.centres[:, node] + wind_gain[:, 0] * (wind @ self.wind) + point @ self.point
-        covariance = self.own[:, None] + ejection_gain[..., None] ** 2 * self.ejected.covariance
-        return Gaussians(
-            (self.counts[:, node, None] * self.ejected.weight).ravel(),
-            (centre[:, None] + ejection_gain * self.ejected.mean).reshape(-1, 4),
-            covariance.reshape(-1, 4, 4),
-        )
+    def stones(
+        self, nodes: np.ndarray, wind: np.ndarray, point: np.ndarray, least: float
+    ) -> Gaussians:
+        """(fall, component): the places of stones whose log10 of the energy is above `least`."""
+        ejection_gain, wind_gain = self.gains[:, :, nodes, None, None]
+        moved = wind_gain[..., 0] * (wind @ self.wind) + point @ self.point
+        mean = (self.centres[:, nodes] + moved)[:, :, None] + ejection_gain * self.ejected.mean[
+            :, None
+        ]
+
+        def on(axes: slice) -> tuple[np.ndarray, np.ndarray]:
+            own, ejected = (
+                self.own[:, None, None, axes, axes],
+                self.ejected.covariance[..., axes, axes],
+            )
+            return mean[..., axes], own + ejection_gain[..., None] ** 2 * ejected[:, None]
+
+        weight = self.counts[:, nodes, None] * self.ejected.weight[:, None]
+        weight = weight * Gaussians(weight, *on(slice(ENERGY, None))).share_between(0, least)
+        by_fall = (each.swapaxes(0, 1) for each in (weight, *on(slice(2))))
+        return Gaussians(*(each.reshape(len(nodes), -1, *each.shape[3:]) for each in by_fall))
 
 
 def _without_shape(flights: Flights, draws: pd.DataFrame) -> tuple[np.ndarray, np.ndarray]:
@@ -55,6 +68,15 @@ def _without_shape(flights: Flights, draws: pd.DataFrame) -> tuple[np.ndarray, n
     return nodes - terms @ effects, outer(effects).sum(1)
 
 
+def _in_two(ejected: Gaussians) -> Gaussians:
+    """The common kicks as one component, and the rare strong ones as another."""
+    shares = ejected.weight[0].cumsum() / ejected.weight[0].sum()
+    strong = shares - shares[0] > _COMMON
+    groups = [ejected.take(np.s_[:, each]) for each in (~strong, strong) if each.any()]
+    parts = [(group.weight.sum(1), *group.pooled()) for group in groups]
+    return Gaussians(*(np.stack(each, 1) for each in zip(*parts, strict=True)))
+
+
 def _source(flights: Flights, draws: pd.DataFrame) -> _Source:
     steps = max((flights.bins - 1) * _STEPS_PER_BIN, 1)
     place = (np.arange(steps) + 0.5) / steps * (flights.bins - 1)
@@ -67,7 +89,7 @@ def _source(flights: Flights, draws: pd.DataFrame) -> _Source:
     centres = stepped(centres)
     length = np.gradient(np.median(centres, 1), axis=0) if steps > 1 else np.zeros((1, 4))
     counts = np.exp(stepped(np.log(flights.nodes("count") + 1e-300))) / steps
-    ejected, lift = flights.ejected()[0], flights.probed(Role.LIFT_PROBE)[1][:, None]
+    ejected, lift = _in_two(flights.ejected()[0]), flights.probed(Role.LIFT_PROBE)[1][:, None]
     return _Source(
         counts * (stepped(flights.nodes("landed")) > 0.999),
         centres,
@@ -81,17 +103,16 @@ def _source(flights: Flights, draws: pd.DataFrame) -> _Source:
 
 def whole_falls(
     landings: pd.DataFrame, draws: pd.DataFrame, count: int, min_energy_j: float, seed: int
-) -> Iterator[list[Gaussians]]:
-    """For each fall, the downrange and crossrange of each source's stones above an energy."""
+) -> Iterator[Gaussians]:
+    """For each source, the downrange and crossrange of its stones above an energy in each fall."""
     sources = [_source(flights, draws) for flights in by_source(landings)]
-    rng = np.random.default_rng(seed)
     wind, point = (errors.shape[1] for errors in (sources[0].wind, sources[0].point))
     nodes = sources[0].counts.shape[1]
-    for fall in range(count if wind or point else nodes):
-        errors = rng.standard_normal(wind), rng.standard_normal(point)
-        found = []
-        for source in sources:
-            stones = source.stones(fall % nodes, *errors)
-            weight = stones.weight * stones.share_between(ENERGY, np.log10(min_energy_j))
-            found.append(Gaussians(weight, stones.mean[:, :2], stones.covariance[:, :2, :2]))
-        yield found
+    falls = np.arange(count if wind or point else nodes)
+    # Even draws, shuffled so that they do not run in step with those of the nodes.
+    rng, names = np.random.default_rng(seed), list(map(str, range(wind + point)))
+    errors = rng.permutation(even_draws(names, len(falls), rng).to_numpy(float))
+    for source in sources:
+        yield source.stones(
+            falls % nodes, errors[:, :wind], errors[:, wind:], np.log10(min_energy_j)
+        )

@@ -1,7 +1,6 @@
 """Hits on given places, and casualties among a given population."""
 
-from collections.abc import Callable
-from dataclasses import dataclass
+from collections.abc import Callable, Iterator
 from itertools import pairwise, product
 
 import numpy as np
@@ -12,6 +11,7 @@ from strewn.density.blend import CROSSRANGE, DOWNRANGE, Stones, blend
 from strewn.density.cells import cell_sums
 from strewn.density.field import centres
 from strewn.density.gaussians import Gaussians
+from strewn.density.tiles import Blobs, Tiles
 from strewn.physics.drag import sphere_area_to_mass_m2_kg
 from strewn.physics.geodesy import Track
 from strewn.products.fall.planning.coverage import cell_shares
@@ -19,7 +19,9 @@ from strewn.products.fall.planning.falls import whole_falls
 from strewn.scenario.fall import Axis, Fall
 from strewn.scenario.quantities import nominal
 
-_TARGET_CELLS, _FALLS = 24, 2_048
+_TARGET_CELLS, _FALLS = 96, 1_024
+# In sigmas: how far a Gaussian reaches, and the widest tile. Falls are scaled to the mixture.
+_OF_THE_MIXTURE, _OF_FALLS = (5.0, 0.5), (4.0, 2.5)
 _POPULATION_CELLS, _SAMPLES_PER_CELL = (300, 150), 3
 _PERSON_M = 0.6  # The root of a standing person's area seen from above.
 
@@ -30,32 +32,38 @@ def harmful(mixture: pd.DataFrame, scenario: Fall, min_energy_j: float) -> Stone
     return blend(mixture, stop, {DOWNRANGE: 0.05, CROSSRANGE: 0.05})
 
 
-@dataclass(frozen=True)
-class _Target:
-    grids: list[tuple[Axis, Axis, np.ndarray]]  # Each with the share of its cells covered.
+def _grids(area: shapely.Geometry, field: np.ndarray) -> Iterator[tuple[Axis, Axis, np.ndarray]]:
+    """Each with the share of its cells that the area covers.
 
-    @staticmethod
-    def of(area: shapely.Geometry, cells: int, field: np.ndarray) -> "_Target":
-        """An area larger than the field is cut up, or the whole field might fall in one cell."""
-        if not area.area:
-            return _Target([])
-        spans = np.diff(np.reshape(area.bounds, (2, 2)), axis=0)[0]
-        along, across = (
-            pairwise(cuts if span > cuts[2] - cuts[1] else cuts[[0, -1]])
-            for cuts, span in zip(field.T, spans, strict=True)
-        )
-        grids = []
-        for (left, right), (bottom, top) in product(along, across):
-            part = area & shapely.box(left, bottom, right, top)
-            if part.area:
-                left, bottom, right, top = part.bounds
-                own = 1 if part.area > (1 - 1e-9) * part.envelope.area else cells
-                axes = Axis(min=left, max=right, cells=own), Axis(min=bottom, max=top, cells=own)
-                grids.append((*axes, cell_shares(part, *axes)))
-        return _Target(grids)
+    An area larger than the field is cut up, or the whole field might fall in one cell.
+    """
+    if not area.area:
+        return
+    spans = np.diff(np.reshape(area.bounds, (2, 2)), axis=0)[0]
+    along, across = (
+        pairwise(cuts if span > cuts[2] - cuts[1] else cuts[[0, -1]])
+        for cuts, span in zip(field.T, spans, strict=True)
+    )
+    for (left, right), (bottom, top) in product(along, across):
+        part = area & shapely.box(left, bottom, right, top)
+        if part.area:
+            left, bottom, right, top = part.bounds
+            x = Axis(min=left, max=max(right, left + 2e-6), cells=_TARGET_CELLS)
+            y = Axis(min=bottom, max=max(top, bottom + 2e-6), cells=_TARGET_CELLS)
+            yield x, y, cell_shares(part, x, y)
 
-    def hits(self, places: Gaussians) -> float:
-        return float(sum((cell_sums(places, x, y)[0] * own).sum() for x, y, own in self.grids))
+
+def _expected(places: Gaussians, tiles: Tiles, shares: np.ndarray) -> float:
+    """Components that are thin beside a cell are summed over the cells, and the rest on tiles."""
+    (reach, tile), x, y = _OF_THE_MIXTURE, tiles.x, tiles.y
+    if shares.min() > 1 - 1e-9:
+        x, y = (axis.model_copy(update={"cells": 1}) for axis in (x, y))
+        return float(cell_sums(places, x, y)[0].sum())
+    (xx, xy), (_, yy) = places.covariance.transpose(1, 2, 0)
+    thin = (xx * yy - xy * xy) * tile**2 <= np.maximum(yy * x.step**2, xx * y.step**2)
+    wide = Gaussians((places.weight * ~thin)[None], places.mean, places.covariance)
+    on_cells = (cell_sums(places.take(thin), x, y)[0] * shares).sum() if thin.any() else 0.0
+    return float(on_cells + tiles.sums(Blobs.of(wide, reach), tile)[0])
 
 
 def _field(places: Gaussians) -> np.ndarray:
@@ -81,18 +89,24 @@ def hits(
     hits are first scaled to the expected number, which the mixture gives more exactly.
     """
     places = stones.landed.marginal([DOWNRANGE, CROSSRANGE])
-    field = _field(places)
-    expected = np.array([_Target.of(a, 4 * _TARGET_CELLS, field).hits(places) for a in areas])
-    chance = np.minimum(expected, 1)
-    if scenario.breakups and (reached := expected > 1e-9).any():
-        targets = [_Target.of(a, _TARGET_CELLS, field) for a in np.array(areas)[reached]]
-        falls = whole_falls(landings, draws, _FALLS, min_energy_j, scenario.seed)
-        counts = np.array([[[t.hits(s) for s in fall] for t in targets] for fall in falls])
-        mean = counts.sum(2).mean(0)
-        counts *= (expected[reached] / np.maximum(mean, 1e-300))[:, None]
-        is_body = np.sort(landings["source"].unique()) == len(scenario.breakups)
-        log_none = np.where(is_body, np.log1p(-counts.clip(0, 1 - 1e-12)), -counts).sum(2)
-        chance[reached] = np.where(mean > 0, -np.expm1(log_none).mean(0), chance[reached])
+    field, falls = _field(places), None
+    is_body = np.sort(landings["source"].unique()) == len(scenario.breakups)
+    expected, chance = np.zeros((2, len(areas)))
+    for number, area in enumerate(areas):
+        grids = [(Tiles.of(*grid), grid[2]) for grid in _grids(area, field)]
+        expected[number] = sum(_expected(places, *grid) for grid in grids)
+        chance[number] = min(expected[number], 1)
+        if not (scenario.breakups and expected[number] > 1e-9):
+            continue
+        falls = falls or [
+            Blobs.of(source, _OF_FALLS[0])
+            for source in whole_falls(landings, draws, _FALLS, min_energy_j, scenario.seed)
+        ]
+        counts = np.array([sum(t.sums(each, _OF_FALLS[1]) for t, _ in grids) for each in falls]).T
+        if mean := counts.sum(1).mean():
+            counts *= expected[number] / mean
+            log_none = np.where(is_body, np.log1p(-counts.clip(0, 1 - 1e-12)), -counts).sum(1)
+            chance[number] = -np.expm1(log_none).mean()
     return pd.DataFrame({"expected_hits": expected, "hit_probability": chance})
 
 
