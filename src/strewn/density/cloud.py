@@ -16,6 +16,7 @@ from strewn.density.roles import Role
 AXES = ["downrange_km", "crossrange_km", "altitude_km"]
 _SPREADS = ["downrange_spread_km", "crossrange_spread_km", "altitude_spread_km"]
 _KEYS = ["source", "bin", "after_s"]
+_MEDIANS = ["time_s", "release_mass_kg", "speed_km_s"]
 _COMPONENTS = 4
 
 
@@ -27,33 +28,33 @@ def _without_concentration(points: np.ndarray, log_density: np.ndarray) -> np.nd
     return log_density - ((points - points.mean(1, keepdims=True)) @ slope)[..., 0]
 
 
-def _fit_bin(rows: pd.DataFrame, seed: int) -> tuple[pd.DataFrame, pd.DataFrame]:
-    times = rows["after_s"].nunique()
-    tracers = rows[rows["role"] == Role.TRACER]
-    points = tracers[AXES].to_numpy().reshape(times, -1, 3)
-    log_density = _without_concentration(
-        points, tracers["log_density"].to_numpy().reshape(times, -1)
-    )
+def _fit_bin(rows: dict[str, np.ndarray], seed: int) -> tuple[dict, dict]:
+    """The columns of both tables."""
+    times = len(np.unique(rows["after_s"]))
+
+    def of(role: Role, *names: str) -> np.ndarray:
+        """(time, flight, name)"""
+        own = np.column_stack([rows[name][rows["role"] == role] for name in names])
+        return own.reshape(times, len(own) // times, len(names))
+
+    points = of(Role.TRACER, *AXES)
+    log_density = _without_concentration(points, of(Role.TRACER, "log_density")[..., 0])
     shares = memberships(points[0], _COMPONENTS, seed)
     mixture, residual = fit_to_density(points, log_density, np.tile(shares, (times, 1, 1)))
 
     # Companions bring the spread of the uncertain inputs, the wind and the breakup point.
-    companions = rows[rows["role"] == Role.COMPANION]
-    if len(companions) and companions["count"].any():
-        weights = companions["count"].to_numpy().reshape(times, 1, -1)
-        centre, spread = moments(weights, companions[AXES].to_numpy().reshape(times, -1, 3))
+    if (weights := of(Role.COMPANION, "count").swapaxes(1, 2)).any():
+        centre, spread = moments(weights, of(Role.COMPANION, *AXES))
         shift = centre - np.median(points, axis=1, keepdims=True)
         mixture = Gaussians(mixture.weight, mixture.mean + shift, mixture.covariance + spread)
 
     # The ejection law's long tail would rule a variance, so quantiles describe the cloud.
-    low, centre, high = (mixture.quantile(share) for share in (0.16, 0.5, 0.84))
-    cloud = tracers.groupby(_KEYS, as_index=False)[["time_s", "release_mass_kg", "speed_km_s"]]
-    cloud = cloud.median().assign(
-        **dict(zip(AXES + _SPREADS, [*centre.T, *(high - low).T / 2], strict=True)),
-        residual=residual,
-    )
-    labels = cloud.loc[cloud.index.repeat(_COMPONENTS), _KEYS]
-    return cloud, labels.assign(**mixture.columns(AXES, "weight"))
+    low, centre, high = mixture.quantile(np.reshape([0.16, 0.5, 0.84], (3, 1, 1)))
+    labels = {key: of(Role.TRACER, key)[:, 0, 0] for key in _KEYS}
+    values = *np.median(of(Role.TRACER, *_MEDIANS), 1).T, *centre.T, *(high - low).T / 2, residual
+    cloud = labels | dict(zip([*_MEDIANS, *AXES, *_SPREADS, "residual"], values, strict=True))
+    repeated = {key: each.repeat(_COMPONENTS) for key, each in labels.items()}
+    return cloud, repeated | mixture.columns(AXES, "weight")
 
 
 def fit(snapshots: pd.DataFrame, seed: int) -> tuple[pd.DataFrame, pd.DataFrame]:
@@ -63,10 +64,15 @@ def fit(snapshots: pd.DataFrame, seed: int) -> tuple[pd.DataFrame, pd.DataFrame]
     `residual` is the RMS difference between the natural logs of mixture and carried density.
     """
     if snapshots.empty:
-        columns = [*_KEYS, "time_s", "release_mass_kg", "speed_km_s", *AXES, *_SPREADS, "residual"]
+        columns = [*_KEYS, *_MEDIANS, *AXES, *_SPREADS, "residual"]
         return pd.DataFrame(columns=columns, dtype=float), pd.DataFrame()
-    fitted = [_fit_bin(rows, seed) for _, rows in snapshots.groupby(["source", "bin"])]
+    arrays = {name: column.to_numpy() for name, column in snapshots.items()}
+    fitted = [
+        _fit_bin({name: array[rows] for name, array in arrays.items()}, seed)
+        for rows in snapshots.groupby(["source", "bin"]).indices.values()
+    ]
     clouds, mixtures = (
-        pd.concat(tables, ignore_index=True) for tables in zip(*fitted, strict=True)
+        pd.DataFrame({name: np.concatenate([part[name] for part in parts]) for name in parts[0]})
+        for parts in zip(*fitted, strict=True)
     )
     return clouds, mixtures

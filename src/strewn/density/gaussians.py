@@ -25,6 +25,12 @@ def moments(weights: np.ndarray, points: np.ndarray) -> tuple[np.ndarray, np.nda
 
 def matrix_power(covariance: np.ndarray, power: float, floor: float = 0.0) -> np.ndarray:
     """A power of symmetric matrices whose eigenvalues are first raised to `floor`."""
+    if covariance.shape[-1] == 2 and power == 0.5 and not floor:  # A closed form, and far quicker.
+        root = np.sqrt(
+            (covariance[..., 0, 0] * covariance[..., 1, 1] - covariance[..., 0, 1] ** 2).clip(0)
+        )
+        trace = np.sqrt((covariance[..., 0, 0] + covariance[..., 1, 1] + 2 * root).clip(1e-300))
+        return (covariance + root[..., None, None] * np.eye(2)) / trace[..., None, None]
     values, vectors = np.linalg.eigh(covariance)
     return vectors * np.maximum(values, floor)[..., None, :] ** power @ vectors.swapaxes(-1, -2)
 
@@ -86,8 +92,11 @@ class Gaussians:
         within = (shares[..., None, None] * self.covariance).sum(-3)
         return mean[..., 0, :], between[..., 0, :, :] + within
 
-    def quantile(self, share: float) -> np.ndarray:
-        """The value on each axis below which this share of the mixture lies, by bisection."""
+    def quantile(self, share: float | np.ndarray) -> np.ndarray:
+        """The value on each axis below which this share of the mixture lies, by bisection.
+
+        Several shares lie along an axis of their own, before all others.
+        """
         from scipy.special import ndtr
 
         sigma = np.sqrt(np.diagonal(self.covariance, axis1=-2, axis2=-1)) + 1e-30
@@ -103,7 +112,8 @@ class Gaussians:
         """Points (count, d) from a flat mixture, spread evenly over its components."""
         total = self.weight.cumsum()
         which = np.searchsorted(total, (np.arange(count) + 0.5) / count * total[-1])
-        used, which = np.unique(which, return_inverse=True)
-        roots = matrix_power(self.covariance[used], 0.5)[which]
-        normals = rng.standard_normal((count, self.mean.shape[1], 1))
-        return self.mean[used][which] + (roots @ normals)[..., 0]
+        new = np.diff(which, prepend=-1) > 0
+        used, which = which[new], new.cumsum() - 1
+        roots = matrix_power(self.covariance[used], 0.5).take(which, 0)
+        normals = rng.standard_normal((count, self.mean.shape[1]))
+        return self.mean[used].take(which, 0) + np.einsum("nij,nj->ni", roots, normals)

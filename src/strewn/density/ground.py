@@ -6,6 +6,7 @@ law. Both are the same in every bin, so components can be followed from size to 
 
 import warnings
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 import pandas as pd
@@ -26,12 +27,20 @@ class Flights:
 
     table: pd.DataFrame
 
-    @property
+    @cached_property
     def bins(self) -> int:
         return self.table["bin"].nunique()
 
+    @cached_property
+    def _columns(self) -> dict[str, np.ndarray]:
+        return {name: column.to_numpy(float) for name, column in self.table.items()}
+
     def of(self, role: Role, columns: str | list[str] = AXES) -> np.ndarray:
-        values = self.table.loc[self.table["role"] == role, columns].to_numpy(float)
+        own, rows = self._columns, np.flatnonzero(self._columns["role"] == role)
+        if isinstance(columns, str):
+            values = own[columns][rows]
+        else:
+            values = np.column_stack([own[name][rows] for name in columns])
         return values.reshape(self.bins, len(values) // self.bins, *values.shape[1:])
 
     def offsets(self, role: Role) -> tuple[np.ndarray, np.ndarray]:

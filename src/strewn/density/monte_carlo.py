@@ -15,9 +15,9 @@ from strewn.breakup.ejection import draw_unit_ejections
 from strewn.breakup.fall import asteroid
 from strewn.breakup.fall.variables import all_variables
 from strewn.breakup.sizes import SizeLaw
-from strewn.flight.variables import LIFT_AXES, STONE_SHAPE
+from strewn.flight.variables import LIFT_AXES, STONE_SHAPE, wind_variables
 from strewn.flight.world import COUNTED, World
-from strewn.scenario.draws import random_draws
+from strewn.scenario.draws import quick_draws, random_draws
 from strewn.scenario.errors import InputError
 from strewn.scenario.fall import Fall
 
@@ -114,7 +114,9 @@ def _independent(world: World[Fall], rng: np.random.Generator) -> Iterator[dict]
         rows = np.flatnonzero(picked == index)
         if not rows.size:
             continue
-        own, source = world.at(world.draws.iloc[rows]), _at(source, rows)
+        own = world
+        if rows.size < len(world.draws):
+            own, source = world.at(world.draws.iloc[rows]), _at(source, rows)
         fractions, weights = _drawn_sizes(source.sizes, rows.size, rng)
         mass_kg = asteroid.mass_at_kg(own, source, fractions)
         chance = chances[index, rows] if chances.shape[1] > 1 else chances[index]
@@ -157,7 +159,9 @@ def fly_batch(world: World[Fall], first: int, samples: int, total: int) -> pd.Da
     """Where each flight of one row of `batches` ended."""
     scenario = world.given
     rng = np.random.default_rng([scenario.seed, first])
-    world = world.at(random_draws(all_variables(scenario), samples, rng))
+    wind = wind_variables(scenario)  # Most of the variables, so they are drawn in singles.
+    draws = random_draws([n for n in all_variables(scenario) if n not in wind], samples, rng)
+    world = world.at(pd.concat([draws, quick_draws(wind, samples, rng)], axis=1) if wind else draws)
     whole = scenario.solver.whole_breakups
     parts = list((_whole if whole else _independent)(world, rng))
     for part in parts:

@@ -20,7 +20,9 @@ def _counts_per_decade(stones: Gaussians, log_mass: np.ndarray) -> np.ndarray:
     """With a trace of every mass, which falls away from those that the scenario produces."""
     own = stones.mean[:, MASS]
     edges = np.arange(own.min() - 0.5, own.max() + 0.5, _TABLE_STEP)
-    counts = [stones.weight @ stones.share_between(MASS, e, e + _TABLE_STEP) for e in edges]
+    sigma = np.sqrt(stones.covariance[:, MASS, MASS].clip(1e-24))
+    ends = np.append(edges, edges[-1] + _TABLE_STEP)[:, None]
+    counts = np.diff(ndtr((ends - own) / sigma), axis=0) @ stones.weight
     trace = (
         1e-9 * stones.weight.sum() * 0.01 ** np.abs(log_mass - log_mass.clip(own.min(), own.max()))
     )

@@ -51,11 +51,10 @@ def _whole_blocks(columns: np.ndarray, like: np.ndarray) -> np.ndarray:
 def _in_singles(job: kernel.Job) -> kernel.Job:
     """With the tables that are read at every stage."""
     medium, method, single = job.medium, job.integrator, np.float32
-    errors, curve = medium.wind_errors, medium.drag
+    curve = medium.drag
     return job._replace(
         medium=medium._replace(
             air=medium.air.astype(single),
-            wind_errors=errors._replace(knots_m_s=errors.knots_m_s.astype(single)),
             curtain=medium.curtain._replace(nodes=medium.curtain.nodes.astype(single)),
             drag=curve._replace(coefficients=curve.coefficients.astype(single)),
         ),
@@ -99,7 +98,9 @@ def _flown(
     job: kernel.Job, flights: Flights, columns: np.ndarray, globes: Globes | None
 ) -> np.ndarray:
     """The last state of these flights, in the precision of the job's tables."""
-    dtype = job.medium.air.dtype
+    dtype, errors = job.medium.air.dtype, job.medium.wind_errors
+    errors = errors._replace(knots_m_s=errors.knots_m_s.astype(dtype, copy=False))
+    job = job._replace(medium=job.medium._replace(wind_errors=errors))
     work = _aligned_scratch(kernel.SLOPES + len(job.integrator.nodes) * kernel.RATES, dtype)
     padded = _whole_blocks(columns, work)
     sizes = len(flights.traits), kernel.EVENTS + 1, kernel.STATE_ROWS

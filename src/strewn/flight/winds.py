@@ -127,17 +127,28 @@ class WindModes:
             return self._heights_m[1]
         return self._heights_m[1] * correlation_km(realised) / nominal(correlation_km(self.section))
 
+    def _sigmas_at_knots(self, realised: Atmosphere) -> np.ndarray:
+        """(draw, knot, east or north), with one row if all draws have the same."""
+        heights_m = np.reshape(self.spacing_m(realised), (-1, 1)) * np.arange(len(self._heights_m))
+        if is_fitted(self.section):
+            sigmas = np.dstack([np.interp(heights_m, air.LEVELS_M, s) for s in self._sigmas_m_s])
+        else:
+            sigmas = np.reshape(realised.wind_sigma_m_s, (-1, 1, 1)) * np.ones(
+                (heights_m.shape[1], 2)
+            )
+        if len(self.section.files) > 1:
+            sigmas = np.sqrt(sigmas**2 + (self._apart_m_s**2).sum(1).T)
+        return sigmas
+
     def errors(self, realised: Atmosphere, normals: np.ndarray) -> wind_error.WindErrors:
         """`normals` has a row for each draw, and a column for each of the first modes."""
-        modes = self._unit_modes[: normals.shape[1]]
-        knots = np.empty((len(normals), len(self._heights_m), 2))
-        heights_m = np.reshape(self.spacing_m(realised), (-1, 1)) * np.arange(knots.shape[1])
-        for axis in range(2):
-            if is_fitted(self.section):
-                sigma = np.interp(heights_m, air.LEVELS_M, self._sigmas_m_s[axis])
-            else:
-                sigma = np.reshape(realised.wind_sigma_m_s, (-1, 1))
-            if len(self.section.files) > 1:
-                sigma = np.sqrt(sigma**2 + (self._apart_m_s[axis] ** 2).sum(0))
-            knots[..., axis] = sigma * (normals @ modes[:, axis])
-        return wind_error.WindErrors(knots.ravel(), knots.shape[1] - 1.0)
+        modes, sigmas = (
+            self._unit_modes[: normals.shape[1]].swapaxes(1, 2),
+            self._sigmas_at_knots(realised),
+        )
+        if len(sigmas) == 1:  # The same for all draws, which spares a pass over the result.
+            modes = modes * sigmas
+        knots = normals @ modes.reshape(len(modes), -1).astype(normals.dtype)
+        if len(sigmas) > 1:
+            knots *= sigmas.reshape(len(sigmas), -1)
+        return wind_error.WindErrors(knots.ravel(), len(self._heights_m) - 1.0)

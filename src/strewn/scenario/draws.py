@@ -4,7 +4,8 @@ A table of draws has one row per draw and one column per variable. A missing col
 which is the nominal value.
 """
 
-from typing import Any, TypeVar
+from operator import attrgetter
+from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 import pandas as pd
@@ -18,26 +19,37 @@ _S = TypeVar("_S", bound=Scenario)
 NOMINAL = pd.DataFrame(index=range(1))
 
 
-def _covariances(scenario: Scenario, values: dict[str, Any]) -> dict[str, Covariance]:
-    """Each covariance, by the dotted key of its start section. `values` are the leaves."""
-    found = {}
+class _Uncertain(NamedTuple):
+    values: dict[str, Any]  # Every leaf.
+    distributions: dict[str, Distribution]
+    covariances: dict[str, Covariance]  # By the dotted key of its start section.
+
+
+_RECENT: dict[int, tuple[Scenario, _Uncertain]] = {}  # By identity, since lists have no hash.
+_MOST_RECENT = 16
+
+
+def _uncertain(scenario: Scenario) -> _Uncertain:
+    """Walking a scenario takes as long as a thousand flights, so the last few are kept."""
+    if known := _RECENT.get(id(scenario)):
+        return known[1]
+    values = dict(leaves(scenario))
+    found = _Uncertain(values, {k: v for k, v in values.items() if isinstance(v, Distribution)}, {})
     for key in values:
         if key.endswith(".covariance.keys.0"):
             start = key.removesuffix(".covariance.keys.0")
-            section: Any = scenario
-            for name in start.split("."):
-                section = getattr(section, name)
-            found[start] = section.covariance
+            found.covariances[start] = attrgetter(f"{start}.covariance")(scenario)
+    if len(_RECENT) >= _MOST_RECENT:
+        _RECENT.clear()
+    _RECENT[id(scenario)] = scenario, found
     return found
 
 
 def uncertain_keys(scenario: Scenario) -> list[str]:
     """The dotted keys that hold a distribution or belong to a covariance."""
-    values = dict(leaves(scenario))
-    keys = [key for key, value in values.items() if isinstance(value, Distribution)]
-    for start, covariance in _covariances(scenario, values).items():
-        keys += [f"{start}.{key}" for key in covariance.keys]
-    return keys
+    _, distributions, covariances = _uncertain(scenario)
+    tied = (f"{start}.{key}" for start, each in covariances.items() for key in each.keys)
+    return [*distributions, *tied]
 
 
 def normal(draws: pd.DataFrame, name: str) -> Any:
@@ -55,13 +67,12 @@ def _correlated_errors(covariance: Covariance, normals: list[Any]) -> list[Any]:
 
 def realised(scenario: _S, draws: pd.DataFrame = NOMINAL) -> _S:
     """The scenario with each uncertain number replaced by an array of draws, or by its median."""
-    values = dict(leaves(scenario))
+    values, distributions, covariances = _uncertain(scenario)
     changes = {
         key: value.at(normal(draws, key)) if key in draws else value.median
-        for key, value in values.items()
-        if isinstance(value, Distribution)
+        for key, value in distributions.items()
     }
-    for start, covariance in _covariances(scenario, values).items():
+    for start, covariance in covariances.items():
         keys = [f"{start}.{key}" for key in covariance.keys]
         errors = _correlated_errors(covariance, [normal(draws, key) for key in keys])
         changes |= {key: values[key] + error for key, error in zip(keys, errors, strict=True)}
@@ -70,6 +81,14 @@ def realised(scenario: _S, draws: pd.DataFrame = NOMINAL) -> _S:
 
 def random_draws(names: list[str], count: int, rng: np.random.Generator) -> pd.DataFrame:
     return pd.DataFrame(rng.standard_normal((len(names), count)).T, columns=names, copy=False)
+
+
+def quick_draws(names: list[str], count: int, rng: np.random.Generator) -> pd.DataFrame:
+    """In single precision, by Box and Muller's method, which NumPy does in vector instructions."""
+    radius, angle = rng.random((2, -(-len(names) // 2), count), np.float32)
+    radius, angle = np.sqrt(-2 * np.log(1 - radius)), np.float32(2 * np.pi) * angle
+    normals = np.vstack([radius * np.cos(angle), radius * np.sin(angle)])[: len(names)]
+    return pd.DataFrame(normals.T, columns=names, copy=False)
 
 
 def even_draws(names: list[str], count: int, rng: np.random.Generator) -> pd.DataFrame:

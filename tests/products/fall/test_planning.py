@@ -139,3 +139,14 @@ def test_radar_passes_are_at_terminal_speed_and_end_at_the_fall_line():
     assert (low["time_utc"] - world.given.start.time_utc).total_seconds() == pytest.approx(
         low["time_s"], abs=1e-3
     )
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_cell_shares_are_those_that_shapely_finds(seed):
+    rng = np.random.default_rng(seed)
+    blobs = shapely.buffer(shapely.points(rng.uniform(-1, 6, (8, 2))), rng.uniform(0.1, 2, 8))
+    area = (shapely.union_all(blobs[:6]) - shapely.union_all(blobs[6:])) | shapely.box(1, 1, 2, 3)
+    x, y = np.meshgrid(np.arange(0, 5, 0.5), np.arange(4), indexing="ij")
+    wanted = shapely.area(area & shapely.box(x, y, x + 0.5, y + 1)) / 0.5
+    axes = Axis(min=0, max=5, cells=10), Axis(min=0, max=4, cells=4)
+    assert cell_shares(area, *axes) == pytest.approx(wanted, abs=1e-10)
