@@ -11,6 +11,7 @@ ALL = (
     "winds",
     "solvers",
     "compiler",
+    "waiting",
     "workflow",
     "fragments",
     "readers",

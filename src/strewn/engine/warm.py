@@ -54,12 +54,19 @@ def _load(modules: list[str], prepare: Callable[[], None]) -> Iterator[None]:
         yield
 
 
+def _reap(*_: object) -> None:
+    """Were the signal just ignored, finished jobs' CPU time and memory would count for nobody."""
+    with suppress(ChildProcessError):
+        while os.waitpid(-1, os.WNOHANG)[0]:
+            pass
+
+
 def _serve(listener: socket.socket, owner: int, loading: Iterator[None]) -> None:
     """Until the pipe from the owner closes."""
     from strewn.engine.stopping import die_on_signals
 
     die_on_signals()
-    signal.signal(signal.SIGCHLD, signal.SIG_IGN)
+    signal.signal(signal.SIGCHLD, _reap)
     wait_s = 0
     while True:
         ready = select.select([listener.fileno(), owner], [], [], wait_s)[0]
