@@ -12,7 +12,7 @@ from typing import Any
 
 import numba
 from llvmlite import binding
-from numba.core.caching import FunctionCache
+from numba.core.caching import FunctionCache, IndexDataCacheFile
 
 from strewn.cache import cache_root
 from strewn.digests import source_digest
@@ -31,6 +31,12 @@ def _processor() -> str:
 
 class _ForgivingCache(FunctionCache):
     """A damaged cache, or a full disk, costs only the time to compile."""
+
+    def __init__(self, function: Callable[..., Any], folder: str) -> None:
+        """numba would also go by the source's path and date, and compile anew for each install."""
+        super().__init__(function)
+        self._cache_path = folder
+        self._cache_file = IndexDataCacheFile(folder, self._impl.filename_base, None)
 
     def load_overload(self, *arguments: Any) -> Any:
         try:
@@ -51,7 +57,7 @@ def compiled(function: Callable[..., Any]) -> Callable[..., Any]:
     settings.CACHE_DIR = str(cache_root() / _processor() / source_digest(function.__module__))
     try:
         dispatcher = numba.jit(nopython=True, nogil=True, **OPTIONS)(function)
-        dispatcher._cache = _ForgivingCache(function)
+        dispatcher._cache = _ForgivingCache(function, settings.CACHE_DIR)
         return dispatcher
     finally:
         settings.CACHE_DIR = usual
