@@ -162,3 +162,14 @@ def test_fetch_edits_the_file_and_keeps_what_was_typed_meanwhile(page, draft, fo
     assert merged["data"]["title"] == "Typed meanwhile"
     assert merged["data"]["start"] == REAL_WORLD["start"]
     assert (folder / merged["data"]["atmosphere"]["file"]).is_file()
+
+
+@pytest.mark.parametrize(
+    ("breakup", "words"),
+    [({}, "missing"), ({"altitude_km": {"mean": 30, "sigma": ""}}, "left blank")],
+)
+def test_what_is_not_yet_filled_in_is_told_at_the_field_in_view(page, draft, breakup, words):
+    draft["data"]["breakups"] = [breakup]
+    (error,) = page.do("check", draft)["errors"]
+    assert error["key"] == "breakups.0.altitude_km"
+    assert words in error["text"]

@@ -53,7 +53,7 @@ class Breakup(Section):
 
     @model_validator(mode="after")
     def _check(self) -> Self:
-        self.one_of("strength_pa", "altitude_km")
+        self.one_of("altitude_km", "strength_pa")
         self.one_of("min_diameter_m", "min_mass_kg", required=False)
         self.one_of("max_diameter_m", "max_mass_kg", required=False)
         return self

@@ -82,6 +82,8 @@ def nominal(value: Number) -> Number:
 
 def _finite(value: Any) -> float:
     value = value.replace("−", "-").replace("–", "-") if isinstance(value, str) else value
+    if isinstance(value, str) and not value.strip():
+        raise ValueError("a number is left blank. Fill it in")
     if isinstance(value, str) and "," in value:
         raise ValueError(f"{value!r:.40} is not a number. Use a decimal point and no separators")
     try:
