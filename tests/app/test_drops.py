@@ -85,3 +85,12 @@ def test_a_damaged_file_is_read_or_refused(page, draft):
         raw = bytearray(text.encode()[: draws.randrange(len(text) // 2, len(text) * 2)])
         raw[draws.randrange(len(raw))] = draws.randrange(256)
         assert page.drop({"file.txt": bytes(raw)}, draft=draft)["read"][0]["text"]
+
+
+def test_finds_say_what_they_replace_and_a_track_is_told_where_it_goes(page, draft):
+    files = {"monday.csv": samples.finds_table(), "tuesday.csv": LOGGED_FINDS}
+    files["walk.gpx"] = '<gpx><trk><trkseg><trkpt lat="47" lon="8"/></trkseg></trk></gpx>'
+    first, second, track = (each["text"] for each in page.drop(files, draft=draft)["read"])
+    assert "replaces" not in first
+    assert "It replaces monday.csv" in second
+    assert "Add searched" in track

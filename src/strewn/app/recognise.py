@@ -120,6 +120,11 @@ def recognise(path: Path, fall: Setting) -> Reading:
             if what == "finds" and _echo_heights_m(path, fall)[0] > _LOWEST_ECHOES_M:
                 continue
         return reading
+    if re.search(rb"<trk[ >]", head):
+        raise InputError(
+            f"{refusals['finds']}. If it is the track of a search, open More settings, Search, "
+            "Searched. Press Add searched, and Choose it there"
+        )
     for what in (each for each in hinted if each in refusals):
         if _MENDED_IN_THE_FORM.search(refusals[what]):
             return Reading(what, f"Taken as {what}, but {UNREAD}.")

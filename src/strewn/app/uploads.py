@@ -102,7 +102,10 @@ def _with_file(data: dict[str, Any], what: str, name: str, joins: bool) -> tuple
     """Winds or tiles that are dropped together make a list."""
     section = _SECTIONS[what]
     if what in ("finds", "echoes"):
-        return changed(data, {f"{section}.file": name, f"{section}.read_as": None}), ""
+        before = keys.section_of(data, "radar") if what == "echoes" else data
+        old = keys.section_of(before, what).get("file", name)
+        note = f" It replaces {old}, so it must hold all the {what}." * (old != name)
+        return changed(data, {f"{section}.file": name, f"{section}.read_as": None}), note
     if joins:
         listed = data[section]["file"]
         names = dict.fromkeys([*(listed if isinstance(listed, list) else [listed]), name])
