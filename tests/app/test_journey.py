@@ -101,8 +101,10 @@ def makes_a_mistake_and_mends_it(page):
 def runs_cancels_and_runs_again(page, process):
     page.get_by_text("Solver", exact=True).click()
     field(page, "solver.trajectories").fill("400")
-    press(page, "Run")
+    scrolled = page.evaluate("scrollY")
+    page.locator("#run").press("Enter")
     page.locator("#rules .done").first.wait_for()
+    assert page.evaluate("scrollY") == scrolled
     family = process.children(recursive=True)
     press(page, "Cancel")
     expect(page.locator("#work-title")).to_contain_text("Cancelled")
@@ -112,10 +114,22 @@ def runs_cancels_and_runs_again(page, process):
     expect(page.locator("#work-title")).to_contain_text("Running")
     field(page, "body.density_kg_m3").fill("3200")
     press(page, "Save")
+    expect(page.locator("#saved")).to_have_text("Saved")
+    page.reload()
     expect(page.frame_locator("iframe").locator("h1")).to_have_text(TITLE)
     expect(page.get_by_text("The form has changed since this report")).to_be_visible()
     field(page, "body.density_kg_m3").fill("3300")
     expect(page.get_by_text("The form has changed since this report")).to_be_hidden()
+
+
+def changes_files_in_another_program(page, folder):
+    page.reload()
+    expect(page.get_by_role("link", name="strewn_field.gpx", include_hidden=True)).to_have_count(1)
+    for name in ("invented-wind.csv", "fall.yaml"):
+        (folder / name).write_text((folder / name).read_text() + "# Seen to.\n")
+    page.evaluate("dispatchEvent(new Event('focus'))")
+    expect(page.locator("#outdated")).to_contain_text("invented-wind.csv has changed")
+    expect(page.locator("#yaml-text")).to_contain_text("# Seen to.")
 
 
 def test_a_new_user_goes_from_an_example_to_a_report(app, page, tmp_path, mirror):
@@ -162,6 +176,8 @@ def test_a_new_user_goes_from_an_example_to_a_report(app, page, tmp_path, mirror
         "invented-wind.csv",
         "results",
     }
+
+    changes_files_in_another_program(page, tmp_path)
 
     page.set_viewport_size({"width": 360, "height": 700})
     for choice, key in (("A breakup in orbit", "parent.mass_kg"), ("fall.yaml", "atmosphere.file")):

@@ -23,7 +23,7 @@ class Actions:
         self.folder = Folder(given)
         self.drafts = Drafts(self.folder)
         self.command: Command | None = None
-        self.runs: dict[str, Run] = {}  # The latest into each results folder.
+        self.runs: list[Run] = []
         self._starting = threading.Lock()
 
     def begin(self, _: Plain) -> Plain:
@@ -52,7 +52,9 @@ class Actions:
     def check(self, sent: Plain) -> Plain:
         draft = self.drafts.draft(sent)
         self.drafts.latest = sent
-        return verdict(draft)
+        run = self._finished(Path(draft.name).stem)
+        report = run.report(draft) if run else None
+        return verdict(draft) | {"report": report, "changedOutside": draft.is_changed_outside()}
 
     def line(self, sent: Plain) -> Plain:
         if not isinstance(scenario := self.drafts.draft(sent).scenario(), Fall):
@@ -74,7 +76,7 @@ class Actions:
             draft = self.drafts.draft(saved := self.drafts.save(draft))
             self.command = Run(draft) if is_run else Fetch(draft, bool(sent.get("windsOnly")))
             if isinstance(self.command, Run):
-                self.runs[self.command.out.name] = self.command
+                self.runs.append(self.command)
         return saved
 
     def run(self, sent: Plain) -> Plain:
@@ -91,9 +93,14 @@ class Actions:
     def progress(self, _: Plain) -> Plain:
         return self.command.progress() if self.command else {}
 
+    def _finished(self, folder: str) -> Run | None:
+        """The latest run that published into this results folder."""
+        done = (run for run in reversed(self.runs) if run.state == "done")
+        return next((run for run in done if run.out.name == folder), None)
+
     def result(self, folder: str, name: str) -> Path | None:
         """Only what a run from this app has published."""
-        run = self.runs.get(folder)
+        run = self._finished(folder)
         if run and name in run.published and self.folder.holds(path := run.out / name):
             return path if path.is_file() else None
         return None

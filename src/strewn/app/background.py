@@ -13,6 +13,8 @@ from typing import Any
 import psutil
 
 from strewn.app.drafts import Draft
+from strewn.engine.files import checksum
+from strewn.engine.jobs import input_files
 from strewn.engine.publish import REPORT
 from strewn.scenario.editing import edited
 from strewn.stages import kinds
@@ -102,6 +104,7 @@ class Run(Command):
         scenario = draft.scenario()
         plan, self.out = kinds.plan(scenario), draft.folder.results(draft.name)
         self.published = list(plan.published)
+        self._read = {path: checksum(path) for path in input_files(scenario).values()}
         self._rules = [job.stage.name for job in plan.jobs.values()]
         self._waiting = [job.stage.name for job in plan.pending(self.out)]
         self._copy = draft.path.with_name(f".running.{os.getpid()}.{draft.name}")
@@ -122,5 +125,13 @@ class Run(Command):
     def progress(self) -> dict[str, Any]:
         facts = super().progress()
         rules = [{"name": n, "done": n not in self._waiting} for n in dict.fromkeys(self._rules)]
+        return facts | {"rules": rules}
+
+    def report(self, now: Draft) -> dict[str, Any]:
+        """What it published, and what has changed since it began."""
+        changed = [path.name for path, read in self._read.items() if checksum(path) != read]
+        if now.data != self.draft.data:
+            changed = ["The form"]
         files = sorted(self.published, key=lambda name: name != REPORT)
-        return facts | {"rules": rules, "files": files, "folder": self.out.name}
+        facts = {"id": id(self), "files": files, "folder": self.out.name}
+        return facts | {"changed": next(iter(changed), None)}

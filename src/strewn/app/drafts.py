@@ -72,6 +72,14 @@ class Draft:
             raise InputError(f"the scenario is over {MAX_BYTES:,} bytes. Shorten its lists")
         return raw
 
+    def is_changed_outside(self) -> bool:
+        """Whether the file that it came from now holds something else."""
+        origin = self.origin
+        with suppress(InputError, OSError):
+            now = _read(self.folder.scenario(origin.name)) if origin.is_saved else None
+            return now not in (None, origin.raw)
+        return False
+
     def scenario(self) -> Any:
         """As `strewn check` would load it, once saved."""
         data = data_of(self.raw, Path(self.name))

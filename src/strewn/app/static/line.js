@@ -3,7 +3,7 @@ import { byId, make } from "./dom.js";
 
 const CONFIG = { displaylogo: false, showTips: false, displayModeBar: true, doubleClick: "reset", modeBarButtons: [["pan2d", "zoomIn2d", "zoomOut2d", "resetScale2d"]] };
 const MODEBAR = { orientation: "v", color: "#566170", activecolor: "#0072b2", bgcolor: "rgba(255,255,255,.85)" };
-let plot, groundOfPlot;
+let plot, groundOfPlot, figureOfPlot;
 let frame; // The ranges to keep in view. Left alone, plotly only ever widens them.
 let waiting; // A figure cannot be laid out while its tab is hidden.
 let drawing = Promise.resolve();
@@ -22,6 +22,8 @@ function clear() {
 
 async function draw({ figure, ground }) {
   if (JSON.stringify(ground) !== groundOfPlot) clear();
+  if (plot && JSON.stringify(figure) === figureOfPlot) return; // The user's zoom is kept.
+  figureOfPlot = JSON.stringify(figure);
   const isNew = !plot;
   plot ??= byId("line").appendChild(make("div", { className: "figure map", id: "fall-line" }));
   [frame, groundOfPlot] = [rangesOf(figure.layout), JSON.stringify(ground)];

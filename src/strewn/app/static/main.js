@@ -5,7 +5,7 @@ import { dimLine, showLine } from "./line.js";
 import { askAboutEdits, askWhichToOpen, choices } from "./opening.js";
 import { call, latestOnly, upload } from "./server.js";
 import { formName } from "./values.js";
-import { showReport, showTab, showVerdict } from "./views.js";
+import { showChecking, showReport, showTab, showVerdict } from "./views.js";
 import { follow } from "./work.js";
 
 const PAUSE_MS = 150; // Of typing, before a check.
@@ -13,7 +13,6 @@ const start = await call("begin");
 const form = new Form(start.forms, edited, attempt(copyIn));
 let draft; // { origin, name, data, unsaved }
 let untouched; // The draft's content when it was opened or saved.
-let reported; // Its content when the report was made.
 let opening = 0; // Counts the scenarios that have been opened.
 let timer;
 
@@ -42,8 +41,9 @@ const drawLine = latestOnly(async () => {
 });
 
 async function checkNow(isStale = () => false) {
-  const verdict = await call("check", sent());
-  if (isStale()) return verdict;
+  const [asked, verdict] = [content(), await call("check", sent())];
+  if (isStale() || asked !== content()) return verdict;
+  showReport(verdict.report);
   form.show(verdict);
   showVerdict(verdict, (key) => form.goTo(key));
   if (!["fall", "cameras"].includes(formName(draft.data))) showLine({ note: "Only a fall has a preview. Press Run for the report." });
@@ -56,12 +56,12 @@ const check = latestOnly((isStale) => checkNow(isStale).catch((error) => say(err
 function showState() {
   byId("saved").textContent = sent().unsaved ? "Not saved" : "Saved";
   byId("fetch").hidden = formName(draft.data) === "orbital_breakup";
-  if (byId("outdated")) byId("outdated").hidden = content() === reported;
   document.title = `${draft.name} · Strewn`;
 }
 
 function edited() {
   showState();
+  dimLine();
   clearTimeout(timer);
   timer = setTimeout(check, PAUSE_MS);
 }
@@ -82,7 +82,7 @@ function load(opened, { isAnother = true, isEdited = false } = {}) {
     opening += 1;
     byId("read").replaceChildren();
     byId("work").hidden = byId("cancel").disabled;
-    showLine({ note: "" }), showReport(), showTab("preview");
+    showLine({ note: "" }), showChecking(), showReport(), showTab("preview");
   }
   form.load(draft.data, isAnother);
   edited();
@@ -106,6 +106,7 @@ async function write(action, more = {}) {
   }
   untouched = written;
   showState();
+  check(); // A page that is loaded anew goes on from what was last checked.
   return true;
 }
 
@@ -120,12 +121,23 @@ async function open(asked) {
   scrollTo(0, 0);
 }
 
-async function finish(began) {
+// The user may have been at the scenario or its files in another program.
+async function comeBack() {
+  if (!draft || !byId("cancel").disabled) return draft && check();
+  const [held, asked] = [draft, content()];
+  const isIdle = () => draft === held && asked === content() && !sent().unsaved && !byId("form").inert;
+  if (!(await checkNow()).changedOutside || !isIdle()) return;
+  const opened = await call("open", { name: draft.name });
+  if (!isIdle()) return;
+  load(opened, { isAnother: false });
+  say(`${draft.name} was changed outside the app. The form now shows that version.`);
+}
+
+async function finish() {
   const [before, ended] = [opening, await follow()];
   if (ended.state !== "done" || (opening !== before && ended.name !== draft.name)) return;
   if (ended.action === "run") {
-    reported = began;
-    showReport(ended), showTab("report"), showState();
+    showReport((await call("check", sent())).report), showTab("report");
   } else {
     const merged = await call("open", { name: ended.name, edits: sent() });
     load(merged, { isAnother: false, isEdited: merged.unsaved });
@@ -136,7 +148,7 @@ async function begin(action, more) {
   const { errors } = action === "run" ? await checkNow() : { errors: [] };
   if (errors.length) return showTab("preview"), form.goTo(errors[0].key), say(`Mend this first. ${errors[0].text}`);
   if (!(await write(action, more))) return;
-  const finished = finish(untouched);
+  const finished = finish();
   if (getComputedStyle(byId("outputs")).position !== "sticky") byId("outputs").scrollIntoView();
   await finished;
 }
@@ -198,12 +210,13 @@ addEventListener("keydown", (event) => {
   event.preventDefault();
   byId("save").click();
 });
+addEventListener("focus", () => comeBack().catch((error) => say(error.message)));
 addEventListener("beforeunload", (event) => hasEdits() && event.preventDefault());
 
 if (start.draft) {
   load(start.draft, { isEdited: start.draft.unsaved });
   const { state, name } = await call("progress");
-  if (state === "working") attempt(name === draft.name ? finish : follow)(start.draft.unsaved ? undefined : untouched);
+  if (state === "working") attempt(name === draft.name ? finish : follow)();
 } else {
   byId("welcome").append(choices(start.folder, (await listing()).scenarios, attempt(open)));
   byId("welcome").hidden = false;

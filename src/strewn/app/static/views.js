@@ -5,6 +5,7 @@ import { resultAddress } from "./server.js";
 
 const TABS = ["preview", "report", "yaml"];
 const FOR_PEOPLE = { gpx: "for a GPS or phone", kmz: "for Google Earth" };
+let shownRun;
 
 export function showTab(chosen) {
   for (const name of TABS) {
@@ -34,8 +35,20 @@ export function showVerdict({ errors, warnings, yaml }, goTo) {
   byId("yaml-text").textContent = yaml;
 }
 
+export function showChecking() {
+  for (const id of ["remarks", "yaml-text"]) byId(id).replaceChildren();
+  Object.assign(byId("verdict"), { className: "", textContent: "Checking…" });
+}
+
+// The same run's report is left in place, so that it keeps its scroll and its map.
 export function showReport(run) {
-  if (!run) return byId("report").replaceChildren(make("p", { className: "empty" }, "Press Run, and the report appears here."));
+  if (!run) byId("report").replaceChildren(make("p", { className: "empty" }, "Press Run, and the report appears here."));
+  else if (run.id !== shownRun) drawReport(run);
+  shownRun = run?.id;
+  if (run) Object.assign(byId("outdated"), { hidden: !run.changed, textContent: run.changed && `${run.changed} has changed since this report. Run again to renew it.` });
+}
+
+function drawReport(run) {
   const ending = (name) => name.split(".").at(-1);
   const link = (name, use) => make("a", { href: resultAddress(run.folder, name), download: name.split("/").at(-1) }, name, use && make("small", {}, ` ${use}`));
   const [report, ...files] = run.files;
@@ -43,7 +56,7 @@ export function showReport(run) {
   const others = files.filter((name) => !FOR_PEOPLE[ending(name)]).map((name) => link(name));
   const all = make("details", {}, make("summary", {}, `${others.length} more files, in results/${run.folder}`), make("div", { className: "downloads" }, others));
   byId("report").replaceChildren(
-    make("p", { id: "outdated", className: "doubt", hidden: true }, "The form has changed since this report. Run again to renew it."),
+    make("p", { id: "outdated", className: "doubt" }),
     make("div", { className: "downloads" }, first, link(report, "to share")),
     make("div", { id: "others" }, all, make("a", { href: resultAddress(run.folder, report), target: "_blank", rel: "noopener" }, "Full page ↗")),
     make("iframe", { title: "Report", src: resultAddress(run.folder, report) }),

@@ -14,7 +14,7 @@ function show({ action, state, lines, rules = [] }) {
   for (const id of ["run", "fetch"]) byId(id).disabled = working;
   byId("save").disabled = working && action === "fetch"; // Which is about to edit the file.
   byId("cancel").disabled = !working;
-  if (hadFocus.disabled) byId(working ? "cancel" : action).focus();
+  if (hadFocus.disabled) byId(working ? "cancel" : action).focus({ preventScroll: true });
 
   const next = rules.find((rule) => !rule.done);
   const title = TITLES[action][state] + (working && next ? `: ${next.name.replaceAll("_", " ")}` : "");
@@ -33,7 +33,7 @@ function show({ action, state, lines, rules = [] }) {
   byId("winds-only").hidden = !(state === "failed" && lines.some((line) => line.includes("the winds alone")));
 }
 
-byId("work-hide").onclick = () => ((byId("work").hidden = true), byId("run").focus());
+byId("work-hide").onclick = () => ((byId("work").hidden = true), byId("run").focus({ preventScroll: true }));
 
 export async function follow() {
   for (;;) {
