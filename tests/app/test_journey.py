@@ -101,6 +101,8 @@ def makes_a_mistake_and_mends_it(page):
 def runs_cancels_and_runs_again(page, process):
     page.get_by_text("Solver", exact=True).click()
     field(page, "solver.trajectories").fill("400")
+    # Until the edit is checked, an old warning may still stand above, and take up room.
+    expect(page.locator("#yaml-text")).to_contain_text("trajectories: 400")
     scrolled = page.evaluate("scrollY")
     page.locator("#run").press("Enter")
     page.locator("#rules .done").first.wait_for()

@@ -61,7 +61,8 @@ def main(arguments: list[str] | None = None) -> None:
         with stoppable():
             app(arguments[:split], prog_name="strewn", obj=tuple(arguments[split + 1 :]))
     except Stopped as stop:
-        print("Stopped. The same command goes on from here.", file=sys.stderr)
+        resumes = " The same command goes on from here." * (arguments[:1] != ["app"])
+        print(f"Stopped.{resumes}", file=sys.stderr)
         sys.exit(stop.status)
     except (InputError, ServiceError, WorkflowFailed, OSError) as error:
         message = explained(error) if isinstance(error, OSError) else error
