@@ -98,6 +98,24 @@ def makes_a_mistake_and_mends_it(page):
     expect(page.locator("[aria-invalid]")).to_have_count(0)
 
 
+def saves_during_a_slow_check_and_reloads(page):
+    """The check holds the draft from before the save, so the new page must not go on from it."""
+    held = []
+    page.route("**/do/check?*", lambda route: held.append(route))
+    field(page, "body.density_kg_m3").fill("3200")
+    while not held:
+        page.wait_for_timeout(50)
+    press(page, "Save")
+    page.wait_for_timeout(500)  # Room for the save to overtake it.
+    with page.expect_response("**/do/check?*"):
+        held[0].continue_()
+    expect(page.locator("#saved")).to_have_text("Saved")
+    page.reload()
+    page.unroute("**/do/check?*")
+    page.locator("#saved").get_by_text("saved").wait_for()
+    assert page.locator("#saved").text_content() == "Saved"
+
+
 def runs_cancels_and_runs_again(page, process):
     page.get_by_text("Solver", exact=True).click()
     field(page, "solver.trajectories").fill("400")
@@ -114,10 +132,7 @@ def runs_cancels_and_runs_again(page, process):
     assert not list(filter(is_alive, family))
     press(page, "Run")
     expect(page.locator("#work-title")).to_contain_text("Running")
-    field(page, "body.density_kg_m3").fill("3200")
-    press(page, "Save")
-    expect(page.locator("#saved")).to_have_text("Saved")
-    page.reload()
+    saves_during_a_slow_check_and_reloads(page)
     expect(page.frame_locator("iframe").locator("h1")).to_have_text(TITLE)
     expect(page.get_by_text("The form has changed since this report")).to_be_visible()
     field(page, "body.density_kg_m3").fill("3300")

@@ -1,15 +1,16 @@
 // The fall line, on the report's own map. The plot is kept between edits, and with it its tiles.
 import { byId, make } from "./dom.js";
+import { queue } from "./server.js";
 
 const CONFIG = { displaylogo: false, showTips: false, displayModeBar: true, doubleClick: "reset", modeBarButtons: [["pan2d", "zoomIn2d", "zoomOut2d", "resetScale2d"]] };
 const MODEBAR = { orientation: "v", color: "#566170", activecolor: "#0072b2", bgcolor: "rgba(255,255,255,.85)" };
 let plot, groundOfPlot, figureOfPlot;
 let frame; // The ranges to keep in view. Left alone, plotly only ever widens them.
 let waiting; // A figure cannot be laid out while its tab is hidden.
-let drawing = Promise.resolve();
+const drawing = queue();
 
 const rangesOf = (layout) => ({ "xaxis.range": [...layout.xaxis.range], "yaxis.range": [...layout.yaxis.range] });
-const inTurn = (work) => (drawing = drawing.then(work).catch(console.error));
+const inTurn = (work) => drawing(work).catch(console.error);
 const fit = () => plot?.offsetHeight && Plotly.relayout(plot, { width: plot.clientWidth, height: plot.clientHeight, ...structuredClone(frame) });
 const watcher = new ResizeObserver(() => inTurn(fit));
 

@@ -3,7 +3,7 @@ import { askForText, byId, make, withCode } from "./dom.js";
 import { Form } from "./form.js";
 import { dimLine, showLine } from "./line.js";
 import { askAboutEdits, askWhichToOpen, choices } from "./opening.js";
-import { call, latestOnly, upload } from "./server.js";
+import { call, latestOnly, queue, upload } from "./server.js";
 import { formName } from "./values.js";
 import { showChecking, showReport, showTab, showVerdict } from "./views.js";
 import { follow } from "./work.js";
@@ -15,6 +15,8 @@ let draft; // { origin, name, data, unsaved }
 let untouched; // The draft's content when it was opened or saved.
 let opening = 0; // Counts the scenarios that have been opened.
 let timer;
+// A page that is loaded anew goes on from the last check or save, so neither may overtake the other.
+const inTurn = queue();
 
 const content = () => JSON.stringify([draft.name, draft.data]);
 const hasEdits = () => Boolean(draft) && content() !== untouched;
@@ -41,7 +43,7 @@ const drawLine = latestOnly(async () => {
 });
 
 async function checkNow(isStale = () => false) {
-  const [asked, verdict] = [content(), await call("check", sent())];
+  const [asked, verdict] = await inTurn(async () => [content(), await call("check", sent())]);
   if (isStale() || asked !== content()) return verdict;
   showReport(verdict.report);
   form.show(verdict);
@@ -92,10 +94,13 @@ function load(opened, { isAnother = true, isEdited = false } = {}) {
 // Saving, running and fetching all write the file. Says whether that was done.
 async function write(action, more = {}) {
   if (!/\.\w+$/.test(draft.name)) byId("name").value = draft.name += ".yaml";
-  const written = content();
   try {
-    const { origin } = await call(action, { ...sent(), ...more });
-    Object.assign(draft, { origin, unsaved: false });
+    await inTurn(async () => {
+      const [held, written] = [draft, content()];
+      const { origin } = await call(action, { ...sent(), ...more });
+      Object.assign(held, { origin, unsaved: false });
+      if (held === draft) untouched = written;
+    });
   } catch (error) {
     if (error.status !== 409) throw error;
     const why = `${error.message}. Your edits are still here. To keep both versions, give yours another name.`;
@@ -104,9 +109,8 @@ async function write(action, more = {}) {
     byId("name").value = draft.name = name;
     return write(action, more);
   }
-  untouched = written;
   showState();
-  check(); // A page that is loaded anew goes on from what was last checked.
+  check(); // For edits made meanwhile.
   return true;
 }
 
@@ -137,7 +141,7 @@ async function finish() {
   const [before, ended] = [opening, await follow()];
   if (ended.state !== "done" || (opening !== before && ended.name !== draft.name)) return;
   if (ended.action === "run") {
-    showReport((await call("check", sent())).report), showTab("report");
+    showReport((await inTurn(() => call("check", sent()))).report), showTab("report");
   } else {
     const merged = await call("open", { name: ended.name, edits: sent() });
     load(merged, { isAnother: false, isEdited: merged.unsaved });

@@ -24,6 +24,16 @@ export function upload(files, asked, limits) {
   return post("/upload", body);
 }
 
+// Makes a function that starts each piece of work once the one before it has ended.
+export function queue() {
+  let last = Promise.resolve();
+  return (work) => {
+    const result = last.then(work);
+    last = result.catch(() => {});
+    return result;
+  };
+}
+
 // One call of `work` at a time. Those asked for meanwhile become one, and make the first stale.
 export function latestOnly(work) {
   let [busy, again] = [false, false];
