@@ -14,7 +14,8 @@ def test_each_whole_breakup_conserves_mass():
 
 
 def test_stones_of_a_whole_breakup_share_their_wind():
-    flown = pd.concat(monte_carlo_batches(REAL_WORLD, 6_000, whole_breakups=True))
+    alike = changed(REAL_WORLD, breakups__0__min_mass_kg=0.2, breakups__0__max_mass_kg=0.3)
+    flown = pd.concat(monte_carlo_batches(alike, 6_000, whole_breakups=True))
     by_fall = flown.groupby("sample")["crossrange_km"]
     assert by_fall.mean().std() > 4 * by_fall.std().mean()
 

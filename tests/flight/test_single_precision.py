@@ -73,13 +73,18 @@ def test_it_lands_on_terrain():
 
 
 @pytest.mark.parametrize(
-    ("data", "mass_kg"),
-    [(changed(REAL_WORLD, start__flight_path_angle_deg=-1), 1e4), (REAL_WORLD, 1e-7)],
-    ids=["far", "slow"],
+    ("data", "mass_kg", "hands_over"),
+    [
+        (changed(REAL_WORLD, start__flight_path_angle_deg=-1), 1e4, True),
+        (REAL_WORLD, 2e-8, True),
+        (REAL_WORLD, 2e-7, False),
+    ],
+    ids=["far", "slow", "many steps"],
 )
-def test_a_flight_that_outruns_it_is_flown_in_double(data, mass_kg):
+def test_a_flight_that_outruns_it_is_flown_in_double(data, mass_kg, hands_over):
     world, masses_kg = world_of(data), np.array([mass_kg, 2 * mass_kg])
-    single, double = (fly(world, each, masses_kg, min_mass_kg=None) for each in (COUNTED, QUICK))
+    methods = (each._replace(hands_over=hands_over) for each in (COUNTED, QUICK))
+    single, double = (fly(world, each, masses_kg, min_mass_kg=None) for each in methods)
     assert End.OUT_OF_STEPS not in single.end
     assert np.array_equal(single.position_m, double.position_m)
 

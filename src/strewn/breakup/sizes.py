@@ -1,6 +1,7 @@
 """The power law of fragment sizes (Limonta et al. 2021, section 2.1)."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -30,7 +31,11 @@ class SizeLaw:
     max_m: Lanes
     exponent: Lanes
 
-    @property
+    def take(self, draws: slice) -> "SizeLaw":
+        values = self.min_m, self.max_m, self.exponent
+        return SizeLaw(*(x[draws] if np.size(x) > 1 else x for x in values))
+
+    @cached_property
     def log_span(self) -> Lanes:
         return np.log(self.max_m / self.min_m)
 

@@ -21,7 +21,7 @@ from strewn.flight.ends import End
 from strewn.flight.integrators import dormand_prince_54
 from strewn.flight.propagate import State
 from strewn.flight.variables import lift_variables, wind_variables
-from strewn.flight.world import QUICK, World
+from strewn.flight.world import DIFFERENCED, QUICK, World
 from strewn.physics.drag import diameter_m, sphere_area_to_mass_m2_kg
 from strewn.scenario.body import given_mass_kg
 from strewn.scenario.draws import even_draws, random_draws
@@ -183,7 +183,9 @@ def _land(world: World[Fall], rows: pd.DataFrame) -> pd.DataFrame:
     rows = rows[rows["role"] < Role.TRACER]
     world, state, shape = _start(world, rows)
     least_kg = world.given.stop.min_mass_kg * 1e-3
-    end = world.fly(state, shape, carry_density=True, min_mass_kg=least_kg, min_energy_j=None)
+    end = world.fly(
+        state, shape, DIFFERENCED, carry_density=True, min_mass_kg=least_kg, min_energy_j=None
+    )
     downrange_km, crossrange_km = world.track.ranges_km(end.position_m)
     return rows[[*_LABELS, "count"]].assign(
         landed=end.end == End.LANDED,
@@ -201,24 +203,32 @@ def _snapshots(world: World[Fall], rows: pd.DataFrame) -> pd.DataFrame:
     tracers = rows[rows["role"] == Role.TRACER]
     nominal, state, shape = _start(world.at(world.draws[[]]), tracers)
     flown_s = pd.Series(nominal.fly(state, shape, QUICK).time_s - state.time_s, tracers["bin"])
-    times = pd.DataFrame({"after_s": _SNAPSHOT_TIMES_S})
-    rows = times.merge(rows[rows["role"] >= Role.TRACER], how="cross")
-    rows = rows[rows["after_s"] < 0.999 * rows["bin"].map(flown_s.groupby("bin").min())]
-    rows = rows.sort_values(["bin", "after_s"], kind="stable", ignore_index=True)
-    if rows.empty:
+    rows = rows[rows["role"] >= Role.TRACER]
+    aloft_s = 0.999 * rows["bin"].map(flown_s.groupby("bin").min()).to_numpy()
+    taken = _SNAPSHOT_TIMES_S[:, None] < aloft_s
+    if not taken.any():
         return pd.DataFrame()
-    world, state, shape = _start(world, rows)
-    end_time_s = state.time_s + rows["after_s"].to_numpy()
-    now = world.fly(state, shape, _SNAPSHOT_STEPS, carry_density=True, end_time_s=end_time_s)
-    downrange_km, crossrange_km = world.track.ranges_km(now.position_m)
+    world, first, shape = _start(world, rows)
+    now, gain, values = first, np.zeros(len(rows)), []
+    for after_s, flown in zip(_SNAPSHOT_TIMES_S, taken[taken.any(1)], strict=False):
+        end_time_s = np.where(flown, first.time_s + after_s, now.time_s)
+        now = world.fly(now, shape, _SNAPSHOT_STEPS, carry_density=True, end_time_s=end_time_s)
+        gain = gain + now.log_density_gain
+        values.append(np.vstack([now.position_m, now.speed_m_s, gain]))
+    time, row = np.nonzero(taken)
+    order = np.argsort(rows["bin"].to_numpy()[row], kind="stable")
+    time, row = time[order], row[order]
+    found, rows = np.array(values)[time, :, row].T, rows.iloc[row].reset_index(drop=True)
+    downrange_km, crossrange_km = world.track.ranges_km(found[:3])
+    rows["after_s"] = _SNAPSHOT_TIMES_S[time]
     return rows[["source", "bin", "after_s", "role", "count"]].assign(
-        release_mass_kg=state.mass_kg,
-        time_s=end_time_s,
+        release_mass_kg=rows["mass_kg"],
+        time_s=rows["time_s"] + rows["after_s"],
         downrange_km=downrange_km,
         crossrange_km=crossrange_km,
-        altitude_km=world.height_m(now.position_m) / 1e3,
-        speed_km_s=now.speed_m_s / 1e3,
-        log_density=rows["log_density"] + now.log_density_gain,
+        altitude_km=world.height_m(found[:3]) / 1e3,
+        speed_km_s=found[3] / 1e3,
+        log_density=rows["log_density"] + found[4],
     )
 
 

@@ -90,12 +90,13 @@ def _at(source: asteroid.Source, rows: np.ndarray) -> asteroid.Source:
 def _drawn_sizes(sizes: SizeLaw, count: int, rng: np.random.Generator) -> tuple[np.ndarray, ...]:
     """Size fractions, and the weights that make them a sample by number."""
     exponents = sizes.exponent, 0.0, sizes.exponent - 3
-    shares, edges = rng.random(count), np.cumsum([0, *_SIZE_SHARES])
-    law = np.searchsorted(edges[1:-1], shares)
-    within = (shares - edges[law]) / np.take(_SIZE_SHARES, law)
-    fractions = replace(sizes, exponent=np.choose(law, exponents)).quantile(within).clip(0, 1)
-    densities = [replace(sizes, exponent=each).density(fractions) for each in exponents]
-    return fractions, densities[0] / np.dot(_SIZE_SHARES, densities)
+    laws = [replace(sizes, exponent=each) for each in exponents]
+    ends, fractions = rng.multinomial(count, _SIZE_SHARES).cumsum(), rng.random(count)
+    for law, rows in zip(laws, map(slice, [0, *ends], ends), strict=False):
+        fractions[rows] = law.take(rows).quantile(fractions[rows]).clip(0, 1)
+    densities = [law.density(fractions) for law in laws]
+    mixed = sum(share * each for share, each in zip(_SIZE_SHARES, densities, strict=True))
+    return fractions, densities[0] / mixed
 
 
 def _independent(world: World[Fall], rng: np.random.Generator) -> Iterator[dict]:

@@ -25,7 +25,9 @@ def read_table(path: Path) -> pd.DataFrame:
 
 
 def _arrow(table: pd.DataFrame) -> pa.Table:
-    return pa.Table.from_pandas(table, preserve_index=False).replace_schema_metadata(_METADATA)
+    """`Table.from_pandas` takes milliseconds over metadata that is not kept."""
+    columns = {name: pa.Array.from_pandas(column) for name, column in table.items()}
+    return pa.table(columns, metadata=_METADATA)
 
 
 @dataclass
@@ -54,7 +56,8 @@ class Task:
         for path in self._inputs(need, f"{table}.parquet"):
             with pq.ParquetFile(path) as file:
                 for group in range(file.num_row_groups):
-                    yield file.read_row_group(group, columns, use_threads=False).to_pandas()
+                    batch = file.read_row_group(group, columns, use_threads=False)
+                    yield batch.to_pandas(use_threads=False, split_blocks=True)
 
     def facts_of(self, need: str) -> dict[str, Any]:
         return json.loads(self._inputs(need, FACTS)[0].read_text(encoding="utf-8"))

@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
+from scipy.linalg import block_diag
 from scipy.special import ndtr, ndtri
 
 from strewn.breakup import ejection
@@ -19,9 +20,9 @@ from strewn.density.gaussians import outer
 from strewn.flight.ends import End
 from strewn.flight.integrators import Integrator
 from strewn.flight.variables import BODY_SHAPE, STONE_SHAPE, lift_variables, wind_variables
-from strewn.flight.world import PRECISE, QUICK, World
+from strewn.flight.world import DIFFERENCED, QUICK, World
 from strewn.physics.lanewise import Lanes
-from strewn.scenario.draws import NOMINAL, uncertain_keys
+from strewn.scenario.draws import uncertain_keys
 from strewn.scenario.fall import Fall
 from strewn.scenario.quantities import nominal as nominal_of
 
@@ -29,7 +30,6 @@ _MOST_HEIGHTS, _HEIGHTS_IN_ALL = 12, 24  # For one breakup, and for all together
 _WIND_VARIABLES = 20
 _KICKS = ["along", "right", "above"]
 _SOFT_EDGE, _BODY_SPREAD = 0.1, 0.15  # Of a breakup's range of masses, and of what it leaves.
-_FOR_ECHOES = QUICK._replace(tolerance_m=1.0)
 STEP_BLUR = 0.25  # The variance, in steps, that makes a row of Gaussians a smooth ridge.
 
 
@@ -67,8 +67,8 @@ class _Probes(NamedTuple):
 
     def draws(self) -> pd.DataFrame:
         linear = [*self.wind, *self.point, *self.lift, *_KICKS]
-        parts = NOMINAL, probes(self.inputs), probes(linear)[::2]
-        return pd.concat(parts, ignore_index=True).fillna(0.0)
+        values = block_diag(np.zeros((1, 0)), probes(self.inputs), probes(linear)[::2])
+        return pd.DataFrame(values, columns=[*self.inputs, *linear])
 
     def split(self, moves: np.ndarray) -> list[np.ndarray]:
         """The responses (..., error, axis) of each field, and then those of the kicks."""
@@ -177,9 +177,7 @@ def _releases(
     for _ in range(3 * (not as_seen)):  # The share that survives changes slowly with size.
         landed = flown(nominal, released, QUICK, ())[0][..., 0, -1]
         released = released + np.nan_to_num(wanted - landed)
-    # Radar places a stone far less closely than a finder does, and grit takes many steps.
-    integrator = _FOR_ECHOES if len(levels_m) else PRECISE
-    stops = flown(np.arange(len(world.draws)), released.repeat(each), integrator, levels_m)
+    stops = flown(np.arange(len(world.draws)), released.repeat(each), DIFFERENCED, levels_m)
     lands, (own, there) = np.isfinite(stops[0][:, :, 0, 0]), at(nominal)
     altitude_km = own.height_m(there.position_m).reshape(lands.shape) / 1e3
     stones = _counts(own, index, there, released.ravel(), as_seen).reshape(lands.shape)
@@ -204,8 +202,8 @@ def every_release(
     breakups = len(world.given.breakups)
     heights = int(np.clip(_HEIGHTS_IN_ALL // breakups, 3, _MOST_HEIGHTS)) if triggers else 1
     quantiles = ndtri((np.arange(heights) + 0.5) / heights)
-    draws = pd.concat([errors.draws().assign(**dict.fromkeys(triggers, z)) for z in quantiles])
-    world = world.at(draws)
+    probed = errors.draws()
+    world = world.at(pd.concat([probed.assign(**dict.fromkeys(triggers, z)) for z in quantiles]))
     parts = [
         _releases(world, index, source, errors, heights, log_mass, levels_m, as_seen)
         for index, source in enumerate(asteroid.sources(world))

@@ -6,6 +6,7 @@ import numpy as np
 
 from strewn.flight import kernel
 from strewn.flight.ends import End
+from strewn.flight.integrators import chebyshev_2
 from strewn.flight.simd import width
 from strewn.flight.vector_math import VECTOR_BYTES
 from strewn.physics.globe import Globes
@@ -50,7 +51,7 @@ def _whole_blocks(columns: np.ndarray, like: np.ndarray) -> np.ndarray:
 
 def _in_singles(job: kernel.Job) -> kernel.Job:
     """With the tables that are read at every stage."""
-    medium, method, single = job.medium, job.integrator, np.float32
+    medium, single = job.medium, np.float32
     curve = medium.drag
     return job._replace(
         medium=medium._replace(
@@ -58,23 +59,31 @@ def _in_singles(job: kernel.Job) -> kernel.Job:
             curtain=medium.curtain._replace(nodes=medium.curtain.nodes.astype(single)),
             drag=curve._replace(coefficients=curve.coefficients.astype(single)),
         ),
-        integrator=method._replace(
-            weights=method.weights.astype(single), nodes=method.nodes.astype(single)
-        ),
         max_steps=min(job.max_steps, _SINGLE_STEPS),
     )
 
 
-def _fly_by_windows(
-    job: kernel.Job,
-    traits: np.ndarray,
-    limits: np.ndarray,
-    state: np.ndarray,
-    work: np.ndarray,
-    globes: Globes,
+def _fly_on(job: kernel.Job, traits: np.ndarray, limits: np.ndarray, state: np.ndarray) -> None:
+    method, dtype = job.integrator, state.dtype
+    method = method._replace(weights=method.weights.astype(dtype), nodes=method.nodes.astype(dtype))
+    work = _aligned_scratch(kernel.SLOPES + len(method.nodes) * kernel.RATES, dtype)
+    kernel.fly_blocks(job._replace(integrator=method), traits, limits, state, work)
+
+
+def _fly_in_relay(
+    job: kernel.Job, traits: np.ndarray, limits: np.ndarray, state: np.ndarray
 ) -> None:
-    """As `kernel.fly_blocks`, with a halt wherever the air's next window of time begins."""
-    state[kernel.PEAK_PRESSURE] = state[kernel.STEPS] = 0.0
+    state[kernel.END] = kernel.FLYING
+    _fly_on(job, traits, limits, state)
+    if (state[kernel.END] == kernel.FLYING).any():
+        drifting = job._replace(integrator=chebyshev_2(job.integrator.tolerance_m))
+        _fly_on(drifting, traits, limits, state)
+
+
+def _fly_by_windows(
+    job: kernel.Job, traits: np.ndarray, limits: np.ndarray, state: np.ndarray, globes: Globes
+) -> None:
+    """With a halt wherever the air's next window of time begins."""
     flying = np.ones(state.shape[1], bool)
     while flying.any():
         globe = globes(np.nan_to_num(state[kernel.TIME, flying]).min())
@@ -84,10 +93,7 @@ def _fly_by_windows(
         halts = stops[kernel.EVENTS] > globe.end_s
         stops[kernel.EVENTS, halts] = globe.end_s
         within = job._replace(medium=job.medium._replace(globe=globe))
-        kernel.fly_blocks(within, traits.take(now, 1), stops, part, work)
-        peak = kernel.PEAK_PRESSURE
-        part[peak] = np.maximum(part[peak], state[peak, now])
-        part[kernel.STEPS] += state[kernel.STEPS, now]
+        _fly_in_relay(within, traits.take(now, 1), stops, part)
         halts &= part[kernel.END] == End.OUT_OF_TIME
         spent = halts & (part[kernel.STEPS] >= job.max_steps)
         part[kernel.TIME, halts], part[kernel.END, spent] = globe.end_s, End.OUT_OF_STEPS
@@ -101,16 +107,16 @@ def _flown(
     dtype, errors = job.medium.air.dtype, job.medium.wind_errors
     errors = errors._replace(knots_m_s=errors.knots_m_s.astype(dtype, copy=False))
     job = job._replace(medium=job.medium._replace(wind_errors=errors))
-    work = _aligned_scratch(kernel.SLOPES + len(job.integrator.nodes) * kernel.RATES, dtype)
-    padded = _whole_blocks(columns, work)
+    padded = _whole_blocks(columns, job.medium.air)
     sizes = len(flights.traits), kernel.EVENTS + 1, kernel.STATE_ROWS
     traits, limits, state = (
         _rows(*each, padded, dtype) for each in zip(flights, sizes, strict=True)
     )
+    state[kernel.PEAK_PRESSURE] = state[kernel.STEPS] = 0.0
     if globes:
-        _fly_by_windows(job, traits, limits, state, work, globes)
+        _fly_by_windows(job, traits, limits, state, globes)
     else:
-        kernel.fly_blocks(job, traits, limits, state, work)
+        _fly_in_relay(job, traits, limits, state)
     return state[: kernel.ORIGIN, : len(columns)]
 
 
@@ -134,7 +140,7 @@ def fly(
         row[:] = value.take(place)
     if single:
         near = np.abs(state[kernel.POSITION : kernel.VELOCITY]).max(0) < _SINGLE_REACH_M
-        brief = (state[kernel.TIME] < _SINGLE_TIME_S) & (state[kernel.END] != End.OUT_OF_STEPS)
+        brief = (state[kernel.TIME] < _SINGLE_TIME_S) & (state[kernel.STEPS] < _SINGLE_STEPS - 1)
         if (again := order[~(near & brief)]).size:
             ended[:, again] = _flown(job, flights, again, globes)
     return ended

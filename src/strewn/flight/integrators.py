@@ -1,8 +1,10 @@
 """Explicit Runge-Kutta methods, as tables that the kernel reads."""
 
+from functools import cache
 from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.polynomial.chebyshev import chebder, chebval
 
 from strewn.scenario.integration import Integration
 
@@ -22,6 +24,8 @@ class Integrator(NamedTuple):
     nodes: np.ndarray  # The share of the step at which each stage stands.
     step_s: float = 0.0  # A fixed step, or zero to adapt it.
     single: bool = False  # Single precision where it will do, at twice the speed.
+    first_stride: float = 0.3  # The first step, times the braking rate.
+    hands_over: bool = False  # Flights that drift down for long go on by `chebyshev_2`.
 
 
 _DORMAND_PRINCE = (
@@ -79,6 +83,8 @@ _LONG_STRIDE_ERROR = (
     0.0,
 )
 
+_CHEBYSHEV_STAGES, _CHEBYSHEV_DAMPING = 8, 2 / 13
+
 _RUNGE_KUTTA = ((), (1 / 2,), (0, 1 / 2), (0, 0, 1), (1 / 6, 1 / 3, 1 / 3, 1 / 6))
 
 
@@ -105,7 +111,28 @@ def long_stride_54(tolerance_m: float) -> Integrator:
 
     At terminal speed it is stability, not accuracy, that limits a stone's step.
     """
-    return _method(_LONG_STRIDE, [_LONG_STRIDE_ERROR], 5.0, 4.1, tolerance_m)
+    method = _method(_LONG_STRIDE, [_LONG_STRIDE_ERROR], 5.0, 4.1, tolerance_m)
+    return method._replace(hands_over=True)
+
+
+@cache
+def chebyshev_2(tolerance_m: float) -> Integrator:
+    """The second-order Runge-Kutta-Chebyshev method (Sommeijer, Shampine and Verwer 1998).
+
+    Its eight stages are stable for steps five times the long stride's.
+    """
+    shift = 1 + _CHEBYSHEV_DAMPING / _CHEBYSHEV_STAGES**2
+    basis = np.eye(_CHEBYSHEV_STAGES + 1)
+    value, slope, bend = np.array([chebval(shift, chebder(basis, order)) for order in range(3)])
+    scale, b = slope[-1] / bend[-1], np.pad(bend[2:] / slope[2:] ** 2, (2, 0), "edge")
+    rows = np.zeros_like(basis)
+    rows[1, 0] = b[1] * scale
+    for j in range(2, len(rows)):
+        own = scale * (basis[j - 1] - (1 - b[j - 1] * value[j - 1]) * basis[0])
+        rows[j] = 2 * b[j] / b[j - 1] * (shift * rows[j - 1] + own) - b[j] / b[j - 2] * rows[j - 2]
+    error = 0.8 * (rows[-1] - (basis[0] + basis[-1]) / 2)
+    method = _method(rows, [error], 3.0, 0.48 * (1 + shift) / scale, tolerance_m)
+    return method._replace(first_stride=6.0)
 
 
 def dormand_prince_853(tolerance_m: float) -> Integrator:
@@ -115,8 +142,12 @@ def dormand_prince_853(tolerance_m: float) -> Integrator:
     return _method([*DOP853.A, DOP853.B], [DOP853.E5, DOP853.E3], 8.0, 3.0, tolerance_m)
 
 
+def _held_to(method: Integrator, tolerance_m: float) -> Integrator:
+    return method._replace(tolerance_m=tolerance_m, single=False, hands_over=False)
+
+
 def fixed(method: Integrator, step_s: float) -> Integrator:
-    return method._replace(step_s=float(step_s), tolerance_m=_FIXED_STEP_EVENT_M, single=False)
+    return _held_to(method, _FIXED_STEP_EVENT_M)._replace(step_s=float(step_s))
 
 
 def chosen(section: Integration, usual: Integrator) -> Integrator:
@@ -125,7 +156,7 @@ def chosen(section: Integration, usual: Integrator) -> Integrator:
         return runge_kutta_4(section.step_s or _RK4_STEP_S)
     method = usual
     if section.tolerance_m:
-        method = usual._replace(tolerance_m=section.tolerance_m, single=False)
+        method = _held_to(usual, section.tolerance_m)
     if section.integrator:
         pair = dormand_prince_54 if section.integrator == "dopri5" else dormand_prince_853
         method = pair(method.tolerance_m)

@@ -28,13 +28,15 @@ from strewn.physics.motion import Medium, Rates, Traits, rates
 from strewn.physics.planet import added_excess_m2
 from strewn.physics.terrain import terrain_height_m
 
-# Rows of the state. The first `EQUATIONS` are integrated, and the kernel writes the next four.
+# Rows of the state. The first `EQUATIONS` are integrated, and the kernel carries on the next four.
 # `CARRIED` is the gain in log density, or a cloud's widening. `POSITION` is counted from `ORIGIN`,
 # whose `planet.excess_m2` is `EXCESS`, so that single precision still resolves centimetres.
 POSITION, VELOCITY, GROWTH, CARRIED, EQUATIONS = 0, 3, 6, 7, 8
 TIME, END, PEAK_PRESSURE, STEPS, ORIGIN, EXCESS, STATE_ROWS = 8, 9, 10, 11, 12, 15, 16
 # Rows of the limits: one for each event, by its `End`, and then the time.
 EVENTS = int(End.OUT_OF_TIME)
+# In the row `END`: a flight that is yet to be flown, or that a method has handed over.
+FLYING = -1.0
 # Rows of the scratch array.
 _NOW, _TRIAL = 0, EQUATIONS
 _MARGIN, _NEW_MARGIN = 2 * EQUATIONS, 2 * EQUATIONS + EVENTS
@@ -51,6 +53,9 @@ _AIM = 0.07  # The error that a step aims at, in tolerances. Nearer 1, many step
 # away from it by no more than that share of the tolerance.
 _NEAR_SHARE, _BEND_SHARE = 0.2, 0.025
 _CLOSEST_M = 1e-5  # Rounding may keep an event from being found more closely.
+# A flight is handed over where accuracy would allow this many stable steps in one, and more than
+# that many are left. With fewer left, a change of method costs more than it saves.
+_HELD_BACK, _STEPS_LEFT = 2.5, 60.0
 _MOST_LOST = 0.2  # A fixed step may take about this share of the speed or the mass.
 
 
@@ -266,16 +271,21 @@ def _keep(work: np.ndarray, share: Lanes, source: int, target: int) -> None:
 def _fly_block(
     job: Job, traits: Traits, limits: np.ndarray, state: np.ndarray, at: int, work: np.ndarray
 ) -> None:
-    method = job.integrator
+    method, end = job.integrator, load(state, END, at)
+    flying = end <= FLYING
+    if not any_lane(flying):
+        return
     last, close_m = len(method.nodes) - 1, max(method.tolerance_m, _CLOSEST_M)
     for row in range(len(work)):
         store(work, row, 0, load(state, row, at) if row < EQUATIONS else spread(0.0, work))
     for row in range(4):
         store(work, _ORIGIN + row, 0, load(state, ORIGIN + row, at))
     time, end_time = load(state, TIME, at), load(limits, EVENTS, at)
-    step = steps = peak = overshoot = spread(0.0, work)
-    end = spread(float(End.OUT_OF_STEPS.value), work)
-    flying = step <= 0.0
+    peak, steps = (
+        load(state, PEAK_PRESSURE, at),
+        load(state, STEPS, at) - np.where(flying, 1.0, 0.0),
+    )
+    step = overshoot = spread(0.0, work)
 
     # The first pass is a step of zero length: it finds the slopes and margins at the start.
     for attempt in range(job.max_steps):
@@ -307,8 +317,6 @@ def _fly_block(
         end = np.where(ended, np.where(arrived, event, float(End.OUT_OF_TIME.value)), end)
         overshoot = np.where(ended & arrived, wait, overshoot)
         flying = flying & ~ended
-        if not any_lane(flying):
-            break
 
         # The next step obeys the error, the stiffness of drag, the next event and the clock.
         if method.step_s > 0.0:
@@ -321,10 +329,15 @@ def _fly_block(
         else:
             velocity = _vector(work, _TRIAL + VELOCITY)
             wanted = np.minimum(
-                0.3 / (found.braking_per_s + 1e-3),
+                method.first_stride / (found.braking_per_s + 1e-3),
                 8_000.0 / (np.sqrt(dot(velocity, velocity)) + 1.0),
             )
         stable = np.minimum(wanted, method.stiff_limit / (found.braking_per_s + 1e-30))
+        if method.hands_over:
+            drifting = (wanted > _HELD_BACK * stable) & (wait > _STEPS_LEFT * stable)
+            flying = flying & ~(accepted & drifting)
+        if not any_lane(flying):
+            break
         aimed = np.where(
             accepted, np.minimum(wait, stable), np.where(accurate, step + wait, wanted)
         )
@@ -335,9 +348,9 @@ def _fly_block(
         final = load(work, _NOW + row, 0) + overshoot * slope
         store(state, row, at, final)
     store(state, TIME, at, time + overshoot)
-    store(state, END, at, end)
+    store(state, END, at, np.where(flying, float(End.OUT_OF_STEPS.value), end))
     store(state, PEAK_PRESSURE, at, peak)
-    store(state, STEPS, at, steps - 1.0)
+    store(state, STEPS, at, steps)
 
 
 register_lanewise()
@@ -347,7 +360,7 @@ register_lanewise()
 def fly_blocks(
     job: Job, traits: np.ndarray, limits: np.ndarray, state: np.ndarray, work: np.ndarray
 ) -> None:
-    """Flies every column of `state` to its end, in place. Columns come in whole blocks."""
+    """Flies each `FLYING` column of `state` on, in place. Columns come in whole blocks."""
     align_stack(work)
     for at in range(0, state.shape[1], width(work)):
         _fly_block(job, _traits(traits, at), limits, state, at, work)

@@ -31,8 +31,10 @@ from strewn.scenario.integration import Integration
 
 _S = TypeVar("_S", bound=Flown)
 
-# Flights that are differenced or quoted need centimetres; those only counted in cells, metres.
+# Flights that are quoted need centimetres; those that are differenced, about a metre; and those
+# that are only counted in cells, several.
 PRECISE = dormand_prince_54(0.01)
+DIFFERENCED = long_stride_54(0.5)
 QUICK = long_stride_54(12.0)
 COUNTED = QUICK._replace(single=True)
 
@@ -98,7 +100,10 @@ class World(Generic[_S]):
         return replace(self, draws=draws)
 
     def without_lift(self) -> "World[_S]":
-        return self.at(self.draws.drop(columns=LIFT_AXES)) if LIFT_AXES[0] in self.draws else self
+        """At the same draws. It shares what has been worked out from them."""
+        level = replace(self)
+        vars(level).update(scenario=self.scenario, medium=self.medium._replace(veers=False))
+        return level
 
     @cached_property
     def scenario(self) -> _S:
@@ -131,7 +136,7 @@ class World(Generic[_S]):
         """A positive variable turns a stone to the right, or with the last of them, down."""
         if not self.medium.veers:
             return {}
-        veer = -self.track.axes.T @ self.draws[LIFT_AXES].to_numpy().T
+        veer = -self.track.axes.T @ np.stack([normal(self.draws, axis) for axis in LIFT_AXES])
         return dict(
             zip(("veer_x", "veer_y", "veer_z"), self.scenario.drag.lift_sigma * veer, strict=True)
         )

@@ -25,7 +25,7 @@ def _normal_radius_m(planet: Planet, latitude_rad: Lanes) -> Lanes:
 
 
 def unit(vector: np.ndarray) -> np.ndarray:
-    return vector / np.linalg.norm(vector, axis=0)
+    return vector / np.sqrt(np.einsum("i...,i...", vector, vector))
 
 
 def to_ecef(

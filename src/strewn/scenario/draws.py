@@ -85,10 +85,13 @@ def random_draws(names: list[str], count: int, rng: np.random.Generator) -> pd.D
 
 def quick_draws(names: list[str], count: int, rng: np.random.Generator) -> pd.DataFrame:
     """In single precision, by Box and Muller's method, which NumPy does in vector instructions."""
-    radius, angle = rng.random((2, -(-len(names) // 2), count), np.float32)
-    radius, angle = np.sqrt(-2 * np.log(1 - radius)), np.float32(2 * np.pi) * angle
-    normals = np.vstack([radius * np.cos(angle), radius * np.sin(angle)])[: len(names)]
-    return pd.DataFrame(normals.T, columns=names, copy=False)
+    normals = np.empty((-(-len(names) // 2), 2, count), np.float32)
+    for pair in normals:  # One at a time, to stay in the processor's cache.
+        bits = rng.bit_generator.random_raw(count).view(np.uint32).reshape(2, count)
+        share, turn = (bits.astype(np.float32) + 0.5) * 2.0**-32
+        radius, angle = np.sqrt(-2 * np.log(share)), 2 * np.pi * turn
+        pair[0], pair[1] = radius * np.cos(angle), radius * np.sin(angle)
+    return pd.DataFrame(normals.reshape(-1, count)[: len(names)].T, columns=names, copy=False)
 
 
 def even_draws(names: list[str], count: int, rng: np.random.Generator) -> pd.DataFrame:

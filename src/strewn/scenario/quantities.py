@@ -36,11 +36,13 @@ class Normal:
         return self.mean + self.sigma * _STANDARD.inv_cdf(sum(self._cut()) / 2)
 
     def at(self, normal: Any) -> Any:
-        from scipy.special import ndtr, ndtri  # Kept out of workflow planning, which must be quick.
+        import numpy as np  # These are kept out of workflow planning, which must be quick.
+        from scipy.special import ndtr, ndtri
 
         low, high = self._cut()
-        value = self.mean + self.sigma * ndtri(low + (high - low) * ndtr(normal))
-        return value.clip(self.low, self.high)
+        if high - low < 1:
+            normal = ndtri(low + (high - low) * ndtr(normal))
+        return (self.mean + self.sigma * np.asarray(normal)).clip(self.low, self.high)
 
     def as_written(self) -> dict[str, Any]:
         return {"mean": self.mean, "sigma": self.sigma}

@@ -21,7 +21,7 @@ from strewn.flight.variables import BODY_SHAPE, STONE_SHAPE
 from strewn.flight.world import PRECISE, World
 from strewn.physics.drag import diameter_m, sphere_area_to_mass_m2_kg
 from strewn.physics.geodesy import unit
-from strewn.physics.lanewise import Lanes
+from strewn.physics.lanewise import Lanes, cross
 from strewn.physics.planet import height_and_up
 from strewn.scenario.body import sphere_mass_kg
 from strewn.scenario.draws import NOMINAL, normal
@@ -200,11 +200,11 @@ def ejection_law(scenario: Fall, index: int) -> str:
 
 def flight_axes(world: World[Fall], state: State) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """Unit vectors along the flight, level to its right, and above it."""
-    up = np.stack(height_and_up(world.calm.planet, tuple(state.position_m))[1])
+    up = height_and_up(world.calm.planet, tuple(state.position_m))[1]
     heading = world.track.axes[1][:, None]  # Settles the axes of a vertical or motionless body.
     along = unit(state.velocity_m_s + 1e-6 * heading)
-    right = unit(np.cross(along + 1e-9 * heading, up, axis=0))
-    return along, right, np.cross(right, along, axis=0)
+    right = unit(np.stack(cross(tuple(along + 1e-9 * heading), up)))
+    return along, right, np.stack(cross(tuple(right), tuple(along)))
 
 
 def _moved(world: World[Fall], state: State, breakup: Breakup) -> tuple[np.ndarray, np.ndarray]:
