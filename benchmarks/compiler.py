@@ -17,7 +17,7 @@ from strewn.density import cells
 from strewn.flight import kernel, propagate
 began = time.perf_counter()
 propagate.load_kernel()
-cells._add(cells._CDF, np.zeros((0, 7)), np.zeros((1, 1, 2)))
+cells._add(np.zeros((0, 7)), np.zeros((2, 1, 1)), np.zeros(2))
 between = time.perf_counter()
 propagate.load_kernel(single=True)
 took = between - began, time.perf_counter() - between

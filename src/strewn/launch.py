@@ -31,10 +31,14 @@ from strewn.wiring import names_of
 
 _PACKAGE = Path(__file__).parent
 _POLL_S = 0.05
-# `python -m snakemake`, less the fifth of its start and exit that goes to the garbage collector.
-# It must heed SIGINT even in the background, where a shell has it ignored.
+# `python -m snakemake`, less what its start spends on the garbage collector, and on loading pandas
+# to learn that no parameter is a table. It must heed SIGINT even in the background, where a shell
+# has it ignored.
 _SNAKEMAKE = (
     "import atexit, gc, signal; gc.set_threshold(100_000); atexit.register(gc.freeze); "
+    "import importlib.util as util; find = util.find_spec; "
+    "util.find_spec = lambda name, *rest, **more: "
+    "None if name == 'pandas' else find(name, *rest, **more); "
     "signal.signal(signal.SIGINT, signal.default_int_handler); "
     "from snakemake.cli import main; main()"
 )

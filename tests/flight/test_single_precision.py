@@ -77,7 +77,7 @@ def test_it_lands_on_terrain():
     [
         (changed(REAL_WORLD, start__flight_path_angle_deg=-1), 1e4, True),
         (REAL_WORLD, 2e-8, True),
-        (REAL_WORLD, 2e-7, False),
+        (REAL_WORLD, 1e-7, False),
     ],
     ids=["far", "slow", "many steps"],
 )

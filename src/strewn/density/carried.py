@@ -53,7 +53,7 @@ class _Model:
     """A component's parameters: its log height, mean, and the upper root of its precision."""
 
     def __init__(self, points: np.ndarray) -> None:
-        self.points, self.size = points, points.shape[-1]
+        self.points, self.size = np.ascontiguousarray(points.swapaxes(-1, -2)), points.shape[-1]
         self.rows, self.columns = np.triu_indices(self.size)
         self.diagonal = self.rows == self.columns
 
@@ -85,16 +85,19 @@ class _Model:
     def evaluate(self, parameters: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """The log density at each point (clouds, n), and its derivatives (clouds, all, n)."""
         root = self._root(parameters)
-        offsets = self.points.swapaxes(-1, -2)[:, None] - parameters[..., 1 : 1 + self.size, None]
+        offsets = self.points[:, None] - parameters[..., 1 : 1 + self.size, None]
         white = root @ offsets
         terms = parameters[..., :1] - 0.5 * (white**2).sum(-2)
         top = terms.max(1, keepdims=True)
         shares = np.exp(terms - top)
         total = shares.sum(1, keepdims=True)
-        chain = np.where(self.diagonal, root[..., self.rows, self.columns], 1.0)[..., None]
-        by_root = -white[:, :, self.rows] * offsets[:, :, self.columns] * chain
-        parts = [np.ones_like(white[:, :, :1]), root.swapaxes(-1, -2) @ white, by_root]
-        slopes = np.concatenate(parts, 2) * (shares / total)[:, :, None]
+        slopes = np.empty((*parameters.shape, offsets.shape[-1]))
+        slopes[:, :, 0] = shares / total
+        white *= slopes[:, :, :1]
+        slopes[:, :, 1 : 1 + self.size] = root.swapaxes(-1, -2) @ white
+        for at, (row, column) in enumerate(zip(self.rows, self.columns, strict=True), 1 + self.size):
+            chain = -root[..., row, row, None] if row == column else -1.0
+            np.multiply(white[:, :, row] * chain, offsets[:, :, column], out=slopes[:, :, at])
         return (top + np.log(total))[:, 0], slopes.reshape(len(slopes), -1, slopes.shape[-1])
 
 
@@ -109,7 +112,8 @@ def _descend(
         misfit -= misfit.mean(-1, keepdims=True)
         strayed = (parameters - first).reshape(len(first), -1)
         cost = (misfit**2).sum(-1) + pull * (strayed**2).sum(-1)
-        return parameters, misfit, slopes - slopes.mean(-1, keepdims=True), strayed, cost
+        slopes -= slopes.mean(-1, keepdims=True)
+        return parameters, misfit, slopes, strayed, cost
 
     best, damping = judged(first.copy()), np.ones(len(first))
     for _ in range(_ITERATIONS):
@@ -120,7 +124,8 @@ def _descend(
         trial = judged(parameters + step.reshape(first.shape))
         better = trial[-1] < cost
         for kept, new in zip(best, trial, strict=True):
-            kept[better] = new[better]
+            new[~better] = kept[~better]
+        best = trial
         damping *= np.where(better, 0.3, 8.0)
     return best[0], np.sqrt((best[1] ** 2).mean(-1))
 

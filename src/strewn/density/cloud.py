@@ -6,6 +6,8 @@ carried density is then the density in position times a concentration in the col
 coordinates, whose log is taken as linear in position across the cloud, and removed.
 """
 
+from typing import Any
+
 import numpy as np
 import pandas as pd
 
@@ -28,7 +30,14 @@ def _without_concentration(points: np.ndarray, log_density: np.ndarray) -> np.nd
     return log_density - ((points - points.mean(1, keepdims=True)) @ slope)[..., 0]
 
 
-def _fit_bin(rows: dict[str, np.ndarray], seed: int) -> tuple[dict, dict]:
+def _first_shares(rows: pd.DataFrame, seed: int) -> np.ndarray:
+    """For one source. Its bins' tracers have the same unit ejections, and so start alike."""
+    first = (rows["bin"] == rows["bin"].iloc[0]) & (rows["after_s"] == rows["after_s"].iloc[0])
+    points = rows.loc[first & (rows["role"] == Role.TRACER), AXES]
+    return memberships(points.to_numpy(), _COMPONENTS, seed)
+
+
+def _fit_bin(rows: dict[str, np.ndarray], shares: np.ndarray) -> tuple[dict, dict]:
     """The columns of both tables."""
     times = len(np.unique(rows["after_s"]))
 
@@ -39,7 +48,6 @@ def _fit_bin(rows: dict[str, np.ndarray], seed: int) -> tuple[dict, dict]:
 
     points = of(Role.TRACER, *AXES)
     log_density = _without_concentration(points, of(Role.TRACER, "log_density")[..., 0])
-    shares = memberships(points[0], _COMPONENTS, seed)
     mixture, residual = fit_to_density(points, log_density, np.tile(shares, (times, 1, 1)))
 
     # Companions bring the spread of the uncertain inputs, the wind and the breakup point.
@@ -67,9 +75,11 @@ def fit(snapshots: pd.DataFrame, seed: int) -> tuple[pd.DataFrame, pd.DataFrame]
         columns = [*_KEYS, *_MEDIANS, *AXES, *_SPREADS, "residual"]
         return pd.DataFrame(columns=columns, dtype=float), pd.DataFrame()
     arrays = {name: column.to_numpy() for name, column in snapshots.items()}
+    shares = {source: _first_shares(rows, seed) for source, rows in snapshots.groupby("source")}
+    bins: dict[Any, Any] = snapshots.groupby(["source", "bin"]).indices
     fitted = [
-        _fit_bin({name: array[rows] for name, array in arrays.items()}, seed)
-        for rows in snapshots.groupby(["source", "bin"]).indices.values()
+        _fit_bin({name: array[rows] for name, array in arrays.items()}, shares[source])
+        for (source, _), rows in bins.items()
     ]
     clouds, mixtures = (
         pd.DataFrame({name: np.concatenate([part[name] for part in parts]) for name in parts[0]})

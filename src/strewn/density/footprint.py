@@ -22,7 +22,7 @@ def _axes(mixture: pd.DataFrame, scenario: Fall) -> Axes:
         rng = np.random.default_rng(0)
         for factor in (1.0, stones.mean_mass_kg) if stones.landed.weight.size else ():
             weighted = replace(stones.landed, weight=stones.landed.weight * factor)
-            samples.append((weighted.draw(_POINTS, rng), np.ones(_POINTS)))
+            samples.append((weighted.draw_axes(_POINTS, rng), np.ones(_POINTS)))
     return fitted_axes(scenario.grid, *samples)
 
 

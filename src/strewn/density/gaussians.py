@@ -108,12 +108,13 @@ class Gaussians:
             low, high = np.where(past, low, middle), np.where(past, middle, high)
         return (low + high) / 2
 
-    def draw(self, count: int, rng: np.random.Generator) -> np.ndarray:
-        """Points (count, d) from a flat mixture, spread evenly over its components."""
+    def draw_axes(self, count: int, rng: np.random.Generator) -> np.ndarray:
+        """Values (count, d) from a flat mixture, spread evenly over its components.
+
+        Each axis has its true quantiles, but not its correlation with the others.
+        """
         total = self.weight.cumsum()
         which = np.searchsorted(total, (np.arange(count) + 0.5) / count * total[-1])
-        new = np.diff(which, prepend=-1) > 0
-        used, which = which[new], new.cumsum() - 1
-        roots = matrix_power(self.covariance[used], 0.5).take(which, 0)
-        normals = rng.standard_normal((count, self.mean.shape[1]))
-        return self.mean[used].take(which, 0) + np.einsum("nij,nj->ni", roots, normals)
+        sigma = np.sqrt(np.diagonal(self.covariance, axis1=1, axis2=2).clip(0))
+        normals = rng.standard_normal(count)[:, None]
+        return self.mean.take(which, 0) + sigma.take(which, 0) * normals

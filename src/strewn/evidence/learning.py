@@ -15,7 +15,7 @@ from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
-from scipy.special import logsumexp, softmax
+from scipy.special import softmax
 
 from strewn.density.gaussians import Gaussians, outer
 from strewn.evidence.candidates import Candidates
@@ -114,8 +114,10 @@ def _tilted(
     landings = finds.candidates.places(errors, doubt, max(scale, finds.least_scale))
     log_each, inverse, pull = landings.compared(finds.places_km[:, None, None])
     log_each += group.log_weight
-    log_density = np.logaddexp(logsumexp(log_each, (1, 2)), group.log_wrong)
-    shares = np.exp(log_each - log_density[:, None, None])
+    top = np.maximum(log_each.max((1, 2)), group.log_wrong)
+    shares = np.exp(log_each - top[:, None, None])
+    total = shares.sum((1, 2)) + np.exp(group.log_wrong - top)
+    log_density, shares = top + np.log(total), shares / total[:, None, None]
     # The slope and curvature of the log density, against the mean of the shared errors.
     shared = finds.candidates.shared
     rows = shared.reshape(len(shared), -1, shared.shape[-1]).swapaxes(1, 2)

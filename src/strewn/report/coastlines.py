@@ -4,14 +4,12 @@ They are Natural Earth's, good to a few kilometres: see `natural_earth/README.md
 """
 
 import gzip
-import json
 from functools import cache
 from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
 import shapely
-from shapely.geometry import shape
 
 from strewn.physics.planet import WGS84, Planet
 
@@ -30,20 +28,19 @@ class Coastlines(NamedTuple):
 
 @cache
 def coastlines() -> Coastlines:
-    features = json.loads(gzip.decompress(_FILE.read_bytes()))["features"]
-    shapes = {each["properties"]["name"]: shape(each["geometry"]) for each in features}
-    coasts = shapely.clip_by_rect(shapes["land"].boundary, *_WITHIN_THE_CUTS)
-    return Coastlines(**shapes, coasts=coasts)
+    land, lakes, rivers = shapely.from_geojson(gzip.decompress(_FILE.read_bytes())).geoms
+    return Coastlines(land, lakes, rivers, shapely.clip_by_rect(land.boundary, *_WITHIN_THE_CUTS))
 
 
 def is_earth(planet: Planet) -> bool:
     return bool(abs(planet.radius_m / WGS84.radius_m - 1) < 0.01)
 
 
-def shores(tolerance_deg: float) -> list[np.ndarray]:
+def shores(tolerance_deg: float, south_deg: float = -90, north_deg: float = 90) -> list[np.ndarray]:
     """Of seas and lakes, each as rows of latitude and longitude, with nothing finer than this."""
     world = coastlines()
-    lines = shapely.get_parts([world.coasts, world.lakes.boundary])
+    band = -181, south_deg, 181, north_deg
+    lines = shapely.get_parts(shapely.clip_by_rect([world.coasts, world.lakes.boundary], *band))
     lines = lines[shapely.length(lines) > 8 * tolerance_deg]
     lines = shapely.segmentize(shapely.simplify(lines, tolerance_deg, preserve_topology=False), 2)
     points, line = shapely.get_coordinates(lines, return_index=True)

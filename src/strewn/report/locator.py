@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -39,6 +40,7 @@ class _View:
         x, y = (_ASPECT + margin) * self.half_km, (1 + margin) * self.half_km
         return -x, -y, x, y
 
+    @cached_property
     def boxes_deg(self) -> list[Box]:
         """They hold the circle through the map's corners, and do not cross the date line."""
         reach = 1.05 * np.hypot(_ASPECT, 1) * self.half_km / _KM_PER_DEG
@@ -53,7 +55,9 @@ class _View:
 
     def seen(self, shape_deg: shapely.Geometry, margin: float = 0.03) -> np.ndarray:
         """The parts of a shape that are in the frame, in km east and north."""
-        near = shapely.get_parts([shapely.clip_by_rect(shape_deg, *b) for b in self.boxes_deg()])
+        near = shapely.get_parts([shapely.clip_by_rect(shape_deg, *b) for b in self.boxes_deg])
+        if not len(near := near[~shapely.is_empty(near)]):
+            return near
         parts = shapely.transform(
             shapely.segmentize(near, 1.0), lambda at: east_north_km(self.local, at[:, ::-1]).T
         )

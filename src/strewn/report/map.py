@@ -160,8 +160,10 @@ def _coasts(local: Track, frames_km: list[np.ndarray]) -> list[dict[str, Any]]:
     span_km, middle_km = spans_km.max(), frames_km[spans_km.argmax()].mean(1)
     if 2 * span_km < _COASTS_KM or not is_earth(local.planet):  # A window may show twice as much.
         return []
-    x, y = joined(local, shores(span_km / 200_000)).values()
-    near = np.maximum(np.abs(x - middle_km[0]), np.abs(y - middle_km[1])) < 1.5 * span_km + 100
+    reach_km, latitude = 1.5 * span_km + 100, local.place_deg(*middle_km[::-1])[0]
+    band_deg = latitude + np.array([-1.5, 1.5]) * np.degrees(1e3 * reach_km / local.radius_m)
+    x, y = joined(local, shores(span_km / 200_000, *band_deg)).values()
+    near = np.maximum(np.abs(x - middle_km[0]), np.abs(y - middle_km[1])) < reach_km
     if not near.any():
         return []
     drawn = near | np.roll(near, 1) | np.roll(near, -1)

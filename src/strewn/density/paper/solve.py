@@ -54,7 +54,7 @@ def field_of(mixture: pd.DataFrame, grid: Grid) -> Field:
     stones, rng = Gaussians.from_table(landed, _AXES, "count"), np.random.default_rng(0)
     mass_kg = 10 ** stones.mean[:, 2]
     by_number_and_mass = stones, replace(stones, weight=stones.weight * mass_kg)
-    points = [(each.draw(_POINTS, rng), np.ones(_POINTS)) for each in by_number_and_mass]
+    points = [(each.draw_axes(_POINTS, rng), np.ones(_POINTS)) for each in by_number_and_mass]
     axes = fitted_axes(grid, *points)
     in_cells = cell_sums(stones.marginal([0, 1]), axes.downrange, axes.crossrange, mass_kg)
     by_mass, _ = cell_sums(stones.marginal([0, 2]), axes.downrange, axes.log10_mass)

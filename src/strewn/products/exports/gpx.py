@@ -28,7 +28,7 @@ def _track(root: Element, layer: Layer, feature: Line | Region, lines: list[Line
     _describe(track, layer, feature)
     for piece in (piece for line in lines for piece in pieces_of(line)):
         segment = child(track, "trkseg")
-        for longitude, latitude in piece[:, :2]:
+        for longitude, latitude in piece[:, :2].tolist():
             _place(segment, "trkpt", longitude, latitude)
 
 

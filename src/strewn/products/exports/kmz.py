@@ -38,8 +38,8 @@ def _style(document: Element, name: str, layer: Layer) -> None:
 
 
 def _coordinates(parent: Element, rows: np.ndarray) -> None:
-    text = (",".join(f"{value:.7f}" for value in row) for row in rows.tolist())
-    child(parent, "coordinates", " ".join(text))
+    pattern = " ".join([",".join(["%.7f"] * rows.shape[1])] * len(rows))
+    child(parent, "coordinates", pattern % tuple(rows.ravel().tolist()))
 
 
 def _placemark(folder: Element, style: str, shown: bool, feature: Point | Line | Region) -> Element:

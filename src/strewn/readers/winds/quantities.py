@@ -1,6 +1,7 @@
 """Levels from a table whose headers name quantities and their units."""
 
 import re
+from functools import lru_cache
 from collections.abc import Iterable
 from dataclasses import replace
 from itertools import islice
@@ -104,6 +105,7 @@ _OTHER_DIRECTIONS = (
 )
 
 
+@lru_cache(maxsize=4096)
 def is_wind_header(header: str) -> bool:
     return any(quantity.named_by(header) for quantity in _QUANTITIES)
 
