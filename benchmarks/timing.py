@@ -1,9 +1,13 @@
 """How benchmarks are timed and shown. Every result is a ratio between two things in one run."""
 
+import ctypes
+import os
+import resource
 import subprocess
 import sys
 import time
 
+_CHILD_SUBREAPER = 36  # Linux's prctl option.
 # Linux only: `ru_maxrss` would count what this process held before it started the other.
 _USED = """
 import time
@@ -35,6 +39,24 @@ def apart(program, *arguments):
     """Runs Python in a process of its own: the numbers it prints, its peak bytes and CPU time."""
     printed = subprocess.check_output([sys.executable, "-c", program + _USED, *arguments])
     return [float(word) for word in printed.split()]
+
+
+def adopt_orphans():
+    """Jobs are forks of a process that nobody waits for. From now on they end up here."""
+    ctypes.CDLL(None).prctl(_CHILD_SUBREAPER, 1, 0, 0, 0)
+
+
+def use_of_children():
+    """Of all that this process has started. Call it when they have been told to end."""
+    try:
+        while os.wait():
+            pass
+    except ChildProcessError:
+        return resource.getrusage(resource.RUSAGE_CHILDREN)
+
+
+def cpu_of_all():
+    return time.process_time() + sum(use_of_children()[:2])
 
 
 def heading(text):

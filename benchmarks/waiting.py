@@ -1,34 +1,36 @@
 """What people wait for, in units of heyoka's time for a million `l-chondrite` fragments."""
 
-import ctypes
 import json
-import os
-import resource
+import sys
 import time
+from collections import Counter
+from contextlib import ExitStack
 from pathlib import Path
 from tempfile import TemporaryDirectory
+from unittest.mock import patch
 
 import numpy as np
 import shapely
-from builders import world_of, write_scenario
-from cases import L_CHONDRITE, WINDY, Race, by_monte_carlo
+from builders import changed, world_of, write_scenario
+from cases import L_CHONDRITE, WINDY, Race, by_monte_carlo, counted
 from kernel import FRAGMENTS, best_heyoka
-from timing import heading, seconds_each, show
+from timing import adopt_orphans, cpu_of_all, heading, seconds, seconds_each, show
 
 import strewn
+from strewn import notebook
+from strewn.flight import kernel
 from workflow import STREWN, command
 
 TARGETS = 200
-_CHILD_SUBREAPER = 36  # Linux's prctl option.
-
-
-def cpu_of_all():
-    """Of this process and all that it has started. Call it when they have been told to end."""
-    try:
-        while os.wait():
-            pass
-    except ChildProcessError:
-        return time.process_time() + sum(resource.getrusage(resource.RUSAGE_CHILDREN)[:2])
+_IMPORTS = """
+import gc, importlib, sys
+gc.disable()
+import strewn.cli, strewn.flight.propagate, strewn.stages.kinds
+for job in strewn.stages.kinds.plan(strewn.load(sys.argv[1])).jobs.values():
+    importlib.import_module(job.stage.module)
+strewn.flight.propagate.load_kernel()
+gc.freeze()
+"""
 
 
 def with_targets(data, folder):
@@ -47,13 +49,73 @@ def with_targets(data, folder):
     return data | {"risk": {"targets": {"file": path}}}
 
 
+def shares_of(work, **parts):
+    """Each part's share of the work's CPU time. A part is a function, labelled by call."""
+    spent_s = Counter()
+
+    def timed(function, label):
+        def call(*arguments):
+            began = time.process_time()
+            function(*arguments)
+            spent_s[label(*arguments)] += time.process_time() - began
+
+        return call
+
+    with ExitStack() as stack:
+        for name, (module, label) in parts.items():
+            stack.enter_context(patch.object(module, name, timed(getattr(module, name), label)))
+        whole_s = seconds_each(work, rounds=1)[0]
+    return ", ".join(f"{name} {s / whole_s:.0%}" for name, s in spent_s.most_common())
+
+
+def profile(work):
+    by_rule = notebook, lambda _, job, __: job.partition("-")[0]
+    return shares_of(work, run_job=by_rule, fly_blocks=(kernel, lambda *_: "the kernel"))
+
+
+def running(data):
+    return lambda: strewn.run(data)
+
+
+def whole_runs(units, folder):
+    scenario, out = write_scenario(folder / "fall.yaml", WINDY), folder / "out"
+    whole = command(STREWN, "run", scenario, "--out", out, fresh=out)
+    imports = command(sys.executable, "-c", _IMPORTS, scenario)
+    works = running(WINDY), running(with_targets(WINDY, folder)), whole, imports
+    warm, at_risk, cold, loading = units(*works)
+    show(f"{WINDY['title']} by strewn.run", f"{warm:.2f} units")
+    show("  of which", profile(lambda: [strewn.run(WINDY) for _ in range(5)]))
+    show("by the command, with all its jobs", f"{cold:.2f} units")
+    show("  its imports alone", f"{loading:.2f} units")
+    show(f"with {TARGETS} risk targets", f"{at_risk / warm:.2f} times as long")
+
+
+def added_flights(units):
+    def each(data, millions):
+        runs = [running(by_monte_carlo(data, n * 10**6)) for n in (1, 1 + millions)]
+        return np.diff(units(*runs))[0] / millions
+
+    for title, data, millions in (("those winds", WINDY, 2), ("calm air", L_CHONDRITE, 8)):
+        show(f"a million added flights through {title}", f"{each(data, millions):.2f} units")
+        show("  of a run with them", profile(running(by_monte_carlo(data, 5 * millions * 10**6))))
+
+
+def small_stones():
+    def down_to(mass_kg):
+        world = world_of(changed(WINDY, breakups__0__min_mass_kg=mass_kg))
+        return lambda: counted(world, 100_000)
+
+    grit_s, stones_s = seconds_each(down_to(1e-6), down_to(1e-3))
+    show("flights down to 1 mg, over down to 1 g", f"{grit_s / stones_s:.2f} times as long")
+
+
 def main():
     heading("What people wait for: CPU time, in units of heyoka's for a million fragments")
-    # Jobs are forks of a process that does not wait for them. As orphans they now come here.
-    ctypes.CDLL(None).prctl(_CHILD_SUBREAPER, 1, 0, 0, 0)
+    adopt_orphans()
     race = Race.of(L_CHONDRITE, FRAGMENTS)
     first = np.vstack([race.start.position_m, race.start.velocity_m_s, race.traits[0]])
     heyoka = best_heyoka(race, first, float)[0]
+    show("the unit", f"{seconds(heyoka, 20) * 1e6 / FRAGMENTS:.1f} s")
 
     def units(*works):
         *took_s, heyoka_s = seconds_each(
@@ -61,20 +123,7 @@ def main():
         )
         return np.array(took_s) / (heyoka_s / 10 * 1e6 / FRAGMENTS)
 
-    def running(data):
-        return lambda: strewn.run(data)
-
-    with TemporaryDirectory() as name:
-        folder = Path(name)
-        scenario, out = write_scenario(folder / "fall.yaml", WINDY), folder / "out"
-        whole = command(STREWN, "run", scenario, "--out", out, fresh=out)
-        warm, at_risk, cold = units(running(WINDY), running(with_targets(WINDY, folder)), whole)
-    show(f"{WINDY['title']} by strewn.run", f"{warm:.2f} units")
-    show("by the command, with all its jobs", f"{cold:.2f} units")
-    show(f"with {TARGETS} risk targets", f"{at_risk / warm:.2f} times as long")
-    for title, data, millions in (("those winds", WINDY, 2), ("calm air", L_CHONDRITE, 8)):
-        runs = (running(by_monte_carlo(data, n * 10**6)) for n in (1, 1 + millions))
-        show(
-            f"a million added flights through {title}",
-            f"{np.diff(units(*runs))[0] / millions:.2f} units",
-        )
+    with TemporaryDirectory() as folder:
+        whole_runs(units, Path(folder))
+    added_flights(units)
+    small_stones()

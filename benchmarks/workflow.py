@@ -15,6 +15,14 @@ from timing import apart, heading, seconds_each, show
 
 STREWN = Path(sys.executable).with_name("strewn")
 LARGE_RUN, SWEEP_ROWS = 20_000_000, 1_000
+_LARGEST_PROCESS = """
+import subprocess, sys
+sys.path.append(sys.argv[1])
+import timing
+timing.adopt_orphans()
+subprocess.run(sys.argv[2:], check=True, capture_output=True)
+print(1024 * timing.use_of_children().ru_maxrss)
+"""
 
 
 def command(*words, fresh=None, cores=None, **options):
@@ -67,17 +75,19 @@ def cores(folder):
     show("the machine's limit: two separate processes", f"{2 * alone / together:.2f} times")
 
 
-def peak_bytes(path):
-    return apart("import sys, strewn; strewn.run(sys.argv[1])", path)[0]
-
-
 def memory(folder):
-    heading("Peak memory of monte_carlo on the L chondrite, all stages in one process")
-    small, large = (
-        peak_bytes(write_scenario(folder / "memory.yaml", by_monte_carlo(L_CHONDRITE, flights)))
-        for flights in (2_000_000, 20_000_000)
-    )
-    show("20 million flights", f"{large / 1e6:.0f} MB, {large / small:.2f} times that of 2 million")
+    heading("Peak memory of monte_carlo on the L chondrite, at 20 million flights")
+
+    def peaks(flights):
+        path = write_scenario(folder / "memory.yaml", by_monte_carlo(L_CHONDRITE, flights))
+        words = STREWN, "run", path, "--out", folder / "memory"
+        by_command = apart(_LARGEST_PROCESS, Path(__file__).parent, *words)[0]
+        shutil.rmtree(folder / "memory")
+        return apart("import sys, strewn; strewn.run(sys.argv[1])", path)[0], by_command
+
+    names = "strewn.run", "the command's largest process"
+    for name, small, large in zip(names, peaks(2_000_000), peaks(20_000_000), strict=True):
+        show(name, f"{large / 1e6:.0f} MB, {large / small:.2f} times that at 2 million")
 
 
 def sweep(folder):

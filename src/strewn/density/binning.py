@@ -28,7 +28,8 @@ def _summed(x: np.ndarray, y: np.ndarray, weights: np.ndarray, into: np.ndarray)
 def _landed(batch: pd.DataFrame) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """Points (3, n) on the axes of the grid, with their counts and masses."""
     landed = batch["end"].to_numpy() == End.LANDED
-    count, mass_kg, *place = (batch[name].to_numpy(float)[landed] for name in COLUMNS[1:])
+    rows = slice(None) if landed.all() else landed
+    count, mass_kg, *place = (batch[name].to_numpy(float)[rows] for name in COLUMNS[1:])
     return np.stack([*place, np.log10(mass_kg)]), count, count * mass_kg
 
 

@@ -95,7 +95,9 @@ class _Model:
         slopes[:, :, 0] = shares / total
         white *= slopes[:, :, :1]
         slopes[:, :, 1 : 1 + self.size] = root.swapaxes(-1, -2) @ white
-        for at, (row, column) in enumerate(zip(self.rows, self.columns, strict=True), 1 + self.size):
+        for at, (row, column) in enumerate(
+            zip(self.rows, self.columns, strict=True), 1 + self.size
+        ):
             chain = -root[..., row, row, None] if row == column else -1.0
             np.multiply(white[:, :, row] * chain, offsets[:, :, column], out=slopes[:, :, at])
         return (top + np.log(total))[:, 0], slopes.reshape(len(slopes), -1, slopes.shape[-1])

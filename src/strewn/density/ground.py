@@ -18,7 +18,8 @@ from strewn.scenario.body import Stop
 AXES = ["downrange_km", "crossrange_km", "log10_mass_kg", "log10_energy_j"]
 _NODES_PER_CLUSTER, _MOST_CLUSTERS = 32, 24
 _GAIN_STEP = 0.45  # A difference in ln gain that counts as much as one sigma of distance.
-_FINEST = np.array([1e-3, 1e-3, 0.02])  # Clusters need not tell apart landings closer than this.
+_FINEST = np.array([1e-3, 1e-3, 0.02, 0.02])  # Landings closer than this need not be told apart.
+_FAINT = 0.2  # Of a cluster's variance.
 
 
 @dataclass(frozen=True)
@@ -117,7 +118,7 @@ def _clusters(
     from sklearn.mixture import GaussianMixture
 
     mean, spread = moments((weights > 0)[:, None] * 1.0, points)
-    whitener = matrix_power(spread[:, 0] + blur + np.diag(_FINEST**2), -0.5, 1e-12)
+    whitener = matrix_power(spread[:, 0] + blur + np.diag(_FINEST[:3] ** 2), -0.5, 1e-12)
     white = ((points - mean) * (weights > 0)[..., None]) @ whitener
     features = np.hstack(list(white)) / np.sqrt(len(white))
     features = np.hstack([features, np.log(gains.clip(1e-3)).mean(0) / _GAIN_STEP])
@@ -131,6 +132,27 @@ def _clusters(
 def _on_ground(gain: np.ndarray) -> np.ndarray:
     """A gain for each axis: it stretches distances and leaves mass and energy alone."""
     return np.where([True, True, False, False], gain[..., None], 1.0)
+
+
+def _faint_as_one(
+    ejected: Gaussians, share: np.ndarray, gain: np.ndarray, spread: np.ndarray
+) -> tuple[Gaussians, np.ndarray]:
+    """Joins the components of ejection that barely widen any cluster, and keeps their moments.
+
+    Under a real wind's error that is most of them, and all later work goes by their number.
+    """
+    precision = np.linalg.inv(spread + np.diag(_FINEST**2)) * outer(gain)
+    added = np.einsum("bcij,bkij->bck", precision, ejected.covariance + outer(ejected.mean))
+    faint = (added < _FAINT).all((0, 1)) & np.isclose(share, 1).all(0)
+    if faint.sum() < 2:
+        return ejected, share
+    weight, mean, covariance = (each[:, faint] for each in vars(ejected).values())
+    one = weight.sum(1), *Gaussians(weight, mean, covariance).pooled(), np.ones(len(share))
+    *joined, share = (
+        np.concatenate([first[:, None], rest[:, ~faint]], 1)
+        for first, rest in zip(one, (*vars(ejected).values(), share), strict=True)
+    )
+    return Gaussians(*joined), share
 
 
 def _fit_source(flights: Flights, seed: int) -> pd.DataFrame:
@@ -155,10 +177,12 @@ def _fit_source(flights: Flights, seed: int) -> pd.DataFrame:
     gain_sigma = np.sqrt(np.diagonal(gain_spread, axis1=-2, axis2=-1))
     scatter_rms, wind_rms = np.moveaxis(_on_ground(np.hypot(gain, gain_sigma)), -2, 0)
 
-    # From here on the axes are bin, cluster and ejection component.
-    offset = ejected.mean[:, None]
     mean = mean + (wind_shift + point_shift + lift_shift)[:, None]
     spread = spread + outer(wind_rms) * wind[:, None] + point[:, None]
+    ejected, ejected_share = _faint_as_one(ejected, ejected_share, scatter_rms, spread)
+
+    # From here on the axes are bin, cluster and ejection component.
+    offset = ejected.mean[:, None]
     mixture = Gaussians(
         member.sum(-1)[..., None] * ejected.weight[:, None],
         mean[:, :, None] + _on_ground(gain[..., :1]) * offset,

@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 import pandas as pd
 import pyarrow as pa
 import pyarrow.parquet as pq
@@ -24,9 +25,15 @@ def read_table(path: Path) -> pd.DataFrame:
         return file.read(use_threads=False).to_pandas(use_threads=False)
 
 
+def _column(column: pd.Series) -> pa.Array:
+    """NaN is stored as null. NumPy is ten times quicker than Arrow to find that there is none."""
+    is_plain = column.dtype in (np.float32, np.float64) and not np.isnan(column.to_numpy()).any()
+    return pa.array(column.to_numpy()) if is_plain else pa.Array.from_pandas(column)
+
+
 def _arrow(table: pd.DataFrame) -> pa.Table:
     """`Table.from_pandas` takes milliseconds over metadata that is not kept."""
-    columns = {name: pa.Array.from_pandas(column) for name, column in table.items()}
+    columns = {name: _column(column) for name, column in table.items()}
     return pa.table(columns, metadata=_METADATA)
 
 

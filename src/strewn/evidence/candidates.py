@@ -86,9 +86,7 @@ class Candidates:
         """Landings (stone, kick, candidate), given the shared errors' mean and covariance."""
         rows = self.shared.reshape(len(self.mean), -1, self.shared.shape[-1])
         mean = self.mean + (rows @ errors[..., None]).reshape(self.mean.shape)
-        spread = np.einsum(
-            "ncik,ncjk->ncij", (rows @ doubt).reshape(self.shared.shape), self.shared
-        )
+        spread = (rows @ doubt).reshape(self.shared.shape) @ self.shared.swapaxes(-1, -2)
         covariance = (self.fixed + spread)[:, None] + scale**2 * self.scatter
         return Gaussians(
             np.exp(self.log_weight),

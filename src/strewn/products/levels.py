@@ -2,6 +2,7 @@
 
 import numpy as np
 
+RADIUS_95 = 2.45  # Of a round Gaussian, in sigmas.
 _MOST_DOUBT = 0.1  # Of a region's area, from what lies off the grid.
 
 

@@ -1,5 +1,8 @@
 """Numbers as people say them."""
 
+from collections.abc import Mapping
+from typing import Any
+
 
 def figures(value: float, digits: int = 3) -> str:
     """Rounded to significant digits, with no exponent in the everyday range."""
@@ -34,6 +37,14 @@ def range_text(low: str, high: str) -> str:
     """From two numbers with their units. A shared unit is written once."""
     (number, unit), other = low.split(), high.split()[1]
     return low if low == high else f"{number}–{high}" if unit == other else f"{low}–{high}"
+
+
+def mass_range_text(stone: Mapping[Any, Any]) -> str:
+    return range_text(mass_text(stone["mass_low_kg"], 2), mass_text(stone["mass_high_kg"], 2))
+
+
+def mass_with_range_text(stone: Mapping[Any, Any]) -> str:
+    return f"{mass_text(stone['mass_kg'], 2)} ({mass_range_text(stone)})"
 
 
 def count_text(count: float) -> str:

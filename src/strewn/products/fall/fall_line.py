@@ -11,11 +11,11 @@ from strewn.flight.history import described
 from strewn.flight.propagate import Arrival
 from strewn.flight.variables import wind_variables
 from strewn.flight.world import World
+from strewn.products.levels import RADIUS_95
 from strewn.scenario.fall import Fall
 
 _LEAST_KG = 1e-12
 _WIND_VARIABLES = 20
-_RADIUS_95 = 2.45  # In sigmas, in two dimensions.
 
 
 def _fly(world: World[Fall], index: int, source: asteroid.Source, mass_kg: np.ndarray) -> Arrival:
@@ -97,7 +97,7 @@ def wind_reaches_km(
         masses_kg = line["release_mass_kg"].to_numpy()[rows].repeat(len(draws))
         end = _fly(world.at(pd.concat([draws] * len(rows))), index, sources[index], masses_kg)
         places = np.stack(world.track.ranges_km(end.position_m), -1).reshape(len(rows), -1, 2, 2)
-        reaches[rows] = _RADIUS_95 * np.linalg.matrix_norm(
+        reaches[rows] = RADIUS_95 * np.linalg.matrix_norm(
             np.diff(places, axis=2)[:, :, 0] / 2, ord=2
         )
     return reaches

@@ -57,7 +57,9 @@ class Regions:
         whitener = matrix_power(covariance + blur, -0.5)
         spreads = whitener @ (places.covariance + blur) @ whitener
         white = Gaussians(places.weight, (places.mean - mean) @ whitener, spreads)
-        ends = np.quantile(white.draw_axes(20_000, np.random.default_rng(0)), [5e-4, 1 - 5e-4], axis=0)
+        ends = np.quantile(
+            white.draw_axes(20_000, np.random.default_rng(0)), [5e-4, 1 - 5e-4], axis=0
+        )
         x, y = (Axis(min=low - 0.5, max=high + 0.5, cells=_CELLS) for low, high in ends.T)
         white = _merged(white) if merge else white
         levels = credible_levels(cell_sums(white, x, y)[0], places.weight.sum())

@@ -1,9 +1,9 @@
 """Levels from a table whose headers name quantities and their units."""
 
 import re
-from functools import lru_cache
 from collections.abc import Iterable
 from dataclasses import replace
+from functools import lru_cache
 from itertools import islice
 from pathlib import Path
 

@@ -11,7 +11,7 @@ from strewn.products.layers import Layer, Line, Point
 from strewn.report.map import map_figure
 from strewn.report.page import Block, Section
 from strewn.report.style import BLUE, GREY, INK, RED, SERIES, figure, plain
-from strewn.report.words import figures, length_text, mass_text, range_text
+from strewn.report.words import figures, length_text, mass_with_range_text
 from strewn.scenario.fall import Fall
 from strewn.scenario.quantities import nominal
 
@@ -25,11 +25,6 @@ _ROWS = {
 }
 _SHOWN_BY = {"flare": "a flare", "slowing": "the slowing"}
 _MOST_DOTS = 6_000
-
-
-def _masses(end: dict[str, Any]) -> str:
-    span = range_text(mass_text(end["mass_low_kg"], 2), mass_text(end["mass_high_kg"], 2))
-    return f"{mass_text(end['mass_kg'], 2)} ({span})"
 
 
 def _breakups_text(given: Fall, found: list[dict[str, Any]]) -> str:
@@ -68,7 +63,7 @@ class Sightings:
     def _ends_block(self, geoid_m: float) -> Block:
         def column(end: dict[str, Any]) -> list[str]:
             values = (f"{end[a]:.{n}f} ± {end[b]:.{n}f}" for a, b, n in _ROWS.values())
-            return [end["time_utc"][11:22], *values, _masses(end)]
+            return [end["time_utc"][11:22], *values, mass_with_range_text(end)]
 
         begin, end = self.facts["begin"], self.facts["end"]
         table = pd.DataFrame(

@@ -9,17 +9,21 @@ import pandas as pd
 from strewn.physics.geodesy import Track
 from strewn.products.colours import GREY, INK, RED, SKY
 from strewn.products.layers import Layer, Line, Point
+from strewn.products.levels import RADIUS_95
 from strewn.report.page import Block, Section
 from strewn.report.style import VIRIDIS, figure, plain
-from strewn.report.words import duration_text, length_text, mass_text, place_text, range_text
+from strewn.report.words import (
+    duration_text,
+    length_text,
+    mass_range_text,
+    mass_text,
+    mass_with_range_text,
+    place_text,
+    range_text,
+)
 
 _MOST_ROWS, _MOST_HEIGHTS, _MOST_CURVES = 200, 6, 7
-_RADIUS_95 = 2.45  # In sigmas, in two dimensions.
 _FACTS = "mass_kg", "mass_low_kg", "mass_high_kg", "landing_sigma_m"
-
-
-def _masses(echo: dict[str, Any]) -> str:
-    return range_text(mass_text(echo["mass_low_kg"], 2), mass_text(echo["mass_high_kg"], 2))
 
 
 def echo_layers(echoes: pd.DataFrame, most: float = math.inf) -> list[Layer]:
@@ -35,7 +39,7 @@ def echo_layers(echoes: pd.DataFrame, most: float = math.inf) -> list[Layer]:
         aloft.append(
             Point(f"{echo['name']}, {echo['altitude_m'] / 1e3:.1f} km up", *place, facts=facts)
         )
-        name = f"{echo['name']} lands ({_masses(echo)})"
+        name = f"{echo['name']} lands ({mass_range_text(echo)})"
         landings.append(Point(name, *down, facts={key: echo[key] for key in _FACTS}))
         drifts.append(Line(f"{echo['name']} drifts", *np.transpose([place, down])))
     return [
@@ -47,10 +51,10 @@ def echo_layers(echoes: pd.DataFrame, most: float = math.inf) -> list[Layer]:
 
 
 def _when(rows: pd.DataFrame) -> str:
-    first, last = (rows.loc[rows["time_s"].agg(end)] for end in ("idxmin", "idxmax"))
     if "time_utc" in rows:
-        return f"{first['time_utc']:%H:%M:%S} to {last['time_utc']:%H:%M:%S} UTC"
-    return f"{duration_text(first['time_s'])} to {duration_text(last['time_s'])} after the start"
+        return f"{rows['time_utc'].min():%H:%M:%S} to {rows['time_utc'].max():%H:%M:%S} UTC"
+    first, last = map(duration_text, (rows["time_s"].min(), rows["time_s"].max()))
+    return f"{first} to {last} after the start"
 
 
 def _looking_block(passes: pd.DataFrame, track: Track, sigma_km: float) -> Block:
@@ -58,8 +62,8 @@ def _looking_block(passes: pd.DataFrame, track: Track, sigma_km: float) -> Block
     heights_km, rows = np.unique(passes["altitude_km"])[::-1], []
     for at in np.unique(np.linspace(0, len(heights_km) - 1, _MOST_HEIGHTS).round().astype(int)):
         own = passes[passes["altitude_km"] == heights_km[at]]
-        ends_km = own[["downrange_km", "crossrange_km"]].agg(["min", "max"]).to_numpy()
-        reach_km = np.hypot(*np.ptp(ends_km, axis=0)) / 2 + _RADIUS_95 * sigma_km
+        ends_km = np.sort(own[["downrange_km", "crossrange_km"]].to_numpy(), axis=0)[[0, -1]]
+        reach_km = np.hypot(*np.ptp(ends_km, axis=0)) / 2 + RADIUS_95 * sigma_km
         place = place_text(*track.place_deg(*ends_km.mean(0)))
         rows.append((f"{heights_km[at]:g} km", _when(own), place, length_text(reach_km)))
     masses = range_text(*(mass_text(kg) for kg in passes["mass_kg"].agg(["min", "max"])))
@@ -119,8 +123,7 @@ def _table_block(echoes: pd.DataFrame) -> Block:
         stone = [f"Not used: {echo['reason']}", "", ""]
         if echo["used"]:
             place = place_text(echo["landing_latitude_deg"], echo["landing_longitude_deg"])
-            mass = f"{mass_text(echo['mass_kg'], 2)} ({_masses(echo)})"
-            stone = [mass, place, length_text(echo["landing_sigma_m"] / 1e3)]
+            stone = [mass_with_range_text(echo), place, length_text(echo["landing_sigma_m"] / 1e3)]
         rows.append(
             [echo["name"], f"{echo['delay_s']:.0f} s", f"{echo['altitude_m'] / 1e3:.1f} km", *stone]
         )

@@ -2,7 +2,13 @@
 
 from typing import Any
 
-from strewn.report.words import area_text, count_text, mass_text, place_text, range_text
+from strewn.report.words import (
+    area_text,
+    count_text,
+    mass_text,
+    mass_with_range_text,
+    place_text,
+)
 from strewn.scenario.fall import Fall
 
 
@@ -20,11 +26,10 @@ def fireball_lines(summary: dict[str, Any]) -> list[str]:
     if "fireball" not in summary:
         return []
     begin, end = summary["fireball"]["begin"], summary["fireball"]["end"]
-    masses = range_text(mass_text(end["mass_low_kg"], 2), mass_text(end["mass_high_kg"], 2))
     return [
         f"The cameras follow it from {begin['altitude_km']:.1f} km and {begin['speed_km_s']:.2f} "
         f"km/s to {end['altitude_km']:.1f} km and {end['speed_km_s']:.1f} km/s, where the last "
-        f"piece weighs about {mass_text(end['mass_kg'], 2)} ({masses})."
+        f"piece weighs about {mass_with_range_text(end)}."
     ]
 
 

@@ -138,7 +138,9 @@ def casualties(
             "covered_fraction": 1.0,
             "no_data_fraction": 0.0,
         }
-    ends = np.quantile(weighted.draw_axes(100_000, np.random.default_rng(0)), [2e-5, 1 - 2e-5], axis=0)
+    ends = np.quantile(
+        weighted.draw_axes(100_000, np.random.default_rng(0)), [2e-5, 1 - 2e-5], axis=0
+    )
     x, y = (
         Axis(min=low - 0.05, max=high + 0.05, cells=cells)
         for (low, high), cells in zip(ends.T, _POPULATION_CELLS, strict=True)

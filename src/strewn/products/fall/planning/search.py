@@ -37,7 +37,9 @@ def wanted(stones: Gaussians, search: Search) -> Gaussians:
 
 def _square_cells(places: Gaussians) -> tuple[Axis, Axis]:
     """Whole blocks of round, square cells, over all but 0.01% of the stones at each end."""
-    low, high = np.quantile(places.draw_axes(20_000, np.random.default_rng(0)), [1e-4, 1 - 1e-4], axis=0)
+    low, high = np.quantile(
+        places.draw_axes(20_000, np.random.default_rng(0)), [1e-4, 1 - 1e-4], axis=0
+    )
     span = np.maximum(high - low, 0.05)
     side_km = max(np.sqrt(span.prod() / _CELLS), span.max() / 1500)
     block_km = _BLOCK_CELLS * round_axis(0, side_km, 1).step
