@@ -40,6 +40,7 @@ def tuned_equations(medium, traits):
         traits.ablation_s2_m2,
         traits.wind_error_knots_per_m,
     )
+    veer_x, veer_y, veer_z = traits.veer_x, traits.veer_y, traits.veer_z
 
     def slopes(_, state):
         x, y, z, vx, vy, vz, growth = state.tolist()
@@ -67,9 +68,9 @@ def tuned_equations(medium, traits):
         pull = -gm * inverse2 * math.sqrt(inverse2)
         oblate = oblateness * inverse2 * pull
         pull += oblate * (1 - 5 * z * z * inverse2)
-        ax = (pull + spin * spin) * x + 2 * spin * vy - braking * ux
-        ay = (pull + spin * spin) * y - 2 * spin * vx - braking * uy
-        az = (pull + 2 * oblate) * z - braking * uz
+        ax = (pull + spin * spin) * x + 2 * spin * vy - braking * (ux - veer_y * uz + veer_z * uy)
+        ay = (pull + spin * spin) * y - 2 * spin * vx - braking * (uy - veer_z * ux + veer_x * uz)
+        az = (pull + 2 * oblate) * z - braking * (uz - veer_x * uy + veer_y * ux)
         return [vx, vy, vz, ax, ay, az, ablation / 3 * braking * speed2 * growth]
 
     return slopes

@@ -11,7 +11,7 @@ from strewn.flight.ends import End
 from strewn.flight.integrators import chebyshev_2, dormand_prince_853, long_stride_54
 from strewn.flight.propagate import State
 from strewn.flight.variables import STONE_SHAPE
-from strewn.flight.world import COUNTED, DIFFERENCED, QUICK
+from strewn.flight.world import COUNTED, FAIR, QUICK
 
 
 def step(method, slope, y, length):
@@ -51,7 +51,7 @@ def grit(mass_kg):
     return world, State(0.0, position_m, np.zeros((3, 1)), mass_kg).take(slice(None))
 
 
-@pytest.mark.parametrize(("method", "within_m"), [(COUNTED, 15), (QUICK, 15), (DIFFERENCED, 2)])
+@pytest.mark.parametrize(("method", "within_m"), [(COUNTED, 15), (QUICK, 15), (FAIR, 2)])
 def test_grit_is_handed_over_and_lands_where_a_method_of_order_8_puts_it(method, within_m):
     world, start = grit(np.geomspace(1e-7, 1e-2, 40))
     exact = world.fly(start, STONE_SHAPE, dormand_prince_853(1e-4))

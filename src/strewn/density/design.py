@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 from statistics import NormalDist
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -18,10 +19,10 @@ from strewn.density.budget import (
 )
 from strewn.density.roles import Role
 from strewn.flight.ends import End
-from strewn.flight.integrators import dormand_prince_54
+from strewn.flight.integrators import Integrator, dormand_prince_54
 from strewn.flight.propagate import State
 from strewn.flight.variables import lift_variables, wind_variables
-from strewn.flight.world import DIFFERENCED, QUICK, World
+from strewn.flight.world import FAIR, PRECISE, QUICK, World
 from strewn.physics.drag import diameter_m, sphere_area_to_mass_m2_kg
 from strewn.scenario.body import given_mass_kg
 from strewn.scenario.draws import even_draws, random_draws
@@ -179,12 +180,11 @@ def _start(world: World[Fall], rows: pd.DataFrame) -> tuple[World[Fall], State, 
     return world.at(world.draws.iloc[rows["draw"]]), state, shape
 
 
-def _land(world: World[Fall], rows: pd.DataFrame) -> pd.DataFrame:
-    rows = rows[rows["role"] < Role.TRACER]
+def _land(world: World[Fall], rows: pd.DataFrame, integrator: Integrator) -> pd.DataFrame:
     world, state, shape = _start(world, rows)
     least_kg = world.given.stop.min_mass_kg * 1e-3
     end = world.fly(
-        state, shape, DIFFERENCED, carry_density=True, min_mass_kg=least_kg, min_energy_j=None
+        state, shape, integrator, carry_density=True, min_mass_kg=least_kg, min_energy_j=None
     )
     downrange_km, crossrange_km = world.track.ranges_km(end.position_m)
     return rows[[*_LABELS, "count"]].assign(
@@ -237,7 +237,14 @@ def land(world: World[Fall], fragments: pd.DataFrame) -> pd.DataFrame:
 
     The least mass and energy are not applied here but after blending, where they cut sharply.
     """
-    return _joined([_land(world, rows) for _, rows in fragments.groupby("source")])
+    if fragments.empty:
+        return _joined([])
+    rows = fragments[fragments["role"] < Role.TRACER]
+    # The nodes' errors average out, while the nominal flight's is counted once for each probe.
+    many = rows["role"].isin([Role.NODE, Role.WIND_GAUGE, Role.SCATTER_GAUGE]) & (rows["draw"] > 0)
+    groups: Any = rows.groupby(["source", many])
+    parts = [_land(world, own, FAIR if rough else PRECISE) for (_, rough), own in groups]
+    return pd.concat(parts).loc[rows.index].reset_index(drop=True)
 
 
 def snapshots(world: World[Fall], fragments: pd.DataFrame) -> pd.DataFrame:

@@ -20,7 +20,7 @@ from strewn.density.gaussians import outer
 from strewn.flight.ends import End
 from strewn.flight.integrators import Integrator
 from strewn.flight.variables import BODY_SHAPE, STONE_SHAPE, lift_variables, wind_variables
-from strewn.flight.world import DIFFERENCED, QUICK, World
+from strewn.flight.world import FAIR, QUICK, World
 from strewn.physics.lanewise import Lanes
 from strewn.scenario.draws import uncertain_keys
 from strewn.scenario.fall import Fall
@@ -177,7 +177,7 @@ def _releases(
     for _ in range(3 * (not as_seen)):  # The share that survives changes slowly with size.
         landed = flown(nominal, released, QUICK, ())[0][..., 0, -1]
         released = released + np.nan_to_num(wanted - landed)
-    stops = flown(np.arange(len(world.draws)), released.repeat(each), DIFFERENCED, levels_m)
+    stops = flown(np.arange(len(world.draws)), released.repeat(each), FAIR, levels_m)
     lands, (own, there) = np.isfinite(stops[0][:, :, 0, 0]), at(nominal)
     altitude_km = own.height_m(there.position_m).reshape(lands.shape) / 1e3
     stones = _counts(own, index, there, released.ravel(), as_seen).reshape(lands.shape)

@@ -31,10 +31,10 @@ from strewn.scenario.integration import Integration
 
 _S = TypeVar("_S", bound=Flown)
 
-# Flights that are quoted need centimetres; those that are differenced, about a metre; and those
+# Flights that are quoted need centimetres; those that give a spread, about a metre; and those
 # that are only counted in cells, several.
 PRECISE = dormand_prince_54(0.01)
-DIFFERENCED = long_stride_54(0.5)
+FAIR = long_stride_54(0.5)
 QUICK = long_stride_54(12.0)
 COUNTED = QUICK._replace(single=True)
 
