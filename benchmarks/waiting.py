@@ -87,6 +87,7 @@ def whole_runs(units, folder):
     show("  of which", profile(lambda: [strewn.run(WINDY) for _ in range(5)]))
     show("by the command, with all its jobs", f"{cold:.2f} units")
     show("  its imports alone", f"{loading:.2f} units")
+    show("  by the wall clock", f"{units(whole, clock=time.perf_counter)[0]:.2f} units")
     show(f"with {TARGETS} risk targets", f"{at_risk / warm:.2f} times as long")
 
 
@@ -117,9 +118,9 @@ def main():
     heyoka = best_heyoka(race, first, float)[0]
     show("the unit", f"{seconds(heyoka, 20) * 1e6 / FRAGMENTS:.1f} s")
 
-    def units(*works):
+    def units(*works, clock=cpu_of_all):
         *took_s, heyoka_s = seconds_each(
-            *works, lambda: [heyoka() for _ in range(10)], rounds=4, clock=cpu_of_all
+            *works, lambda: [heyoka() for _ in range(10)], rounds=4, clock=clock
         )
         return np.array(took_s) / (heyoka_s / 10 * 1e6 / FRAGMENTS)
 

@@ -31,17 +31,6 @@ from strewn.wiring import names_of
 
 _PACKAGE = Path(__file__).parent
 _POLL_S = 0.05
-# `python -m snakemake`, less what its start spends on the garbage collector, and on loading pandas
-# to learn that no parameter is a table. It must heed SIGINT even in the background, where a shell
-# has it ignored.
-_SNAKEMAKE = (
-    "import atexit, gc, signal; gc.set_threshold(100_000); atexit.register(gc.freeze); "
-    "import importlib.util as util; find = util.find_spec; "
-    "util.find_spec = lambda name, *rest, **more: "
-    "None if name == 'pandas' else find(name, *rest, **more); "
-    "signal.signal(signal.SIGINT, signal.default_int_handler); "
-    "from snakemake.cli import main; main()"
-)
 LOG = "logs/snakemake.log"
 _LOG_HEAD = "Snakemake, as run by Strewn\n"  # By which the log is known as Strewn's own.
 
@@ -178,7 +167,7 @@ class Workflow:
         config.write_text(json.dumps(self.config), encoding="utf-8")
         flags = [*_profile_flags(options.profile), *options.flags]
         command = [
-            *(sys.executable, "-P", "-c", _SNAKEMAKE, "--snakefile", str(self.snakefile)),
+            *(sys.executable, "-P", "-m", "strewn.scheduler", "--snakefile", str(self.snakefile)),
             *("--directory", str(out.absolute()), "--configfile", str(config.absolute())),
             *("--cores", str(options.cores or "all"), "--scheduler", "greedy"),
             *("--nolock", "--rerun-incomplete", "--keep-going", *flags),

@@ -4,8 +4,10 @@ import os
 import resource
 import signal
 import subprocess
+import sys
 import tempfile
 import time
+from importlib.metadata import version
 
 import psutil
 import pytest
@@ -91,3 +93,12 @@ def test_with_no_home_compiled_code_goes_to_a_private_folder(tmp_path):
     assert root() == root() == str(tmp_path / f"strewn-{os.getuid()}")
     (tmp_path / f"strewn-{os.getuid()}").chmod(0o777)
     assert root() != str(tmp_path / f"strewn-{os.getuid()}")
+
+
+def test_snakemake_ends_without_waiting_for_its_timers():
+    program = (
+        "import threading, strewn.scheduler as scheduler; "
+        "threading.Timer(60, print, ['waited']).start(); scheduler.main()"
+    )
+    printed = subprocess.check_output([sys.executable, "-c", program, "--version"], text=True)
+    assert printed.split() == [version("snakemake")]

@@ -3,7 +3,7 @@ import pytest
 import shapely
 
 from strewn.physics.planet import WGS84
-from strewn.report.coastlines import coastlines
+from strewn.report.coastlines import coastlines, shores
 from strewn.report.locator import locator_block
 
 
@@ -51,3 +51,10 @@ def test_the_coastlines_hold_the_earths_land():
     caspian, victoria = (51, 42), (33, -1)
     assert not shapely.contains_xy(world.land, *caspian)
     assert shapely.contains_xy(world.lakes, *victoria)
+
+
+def test_a_band_of_latitude_has_the_worlds_shores_there_and_no_edge_of_its_own():
+    band = shapely.MultiLineString(shores(0.01, 50, 55))
+    world = shapely.MultiLineString(shores(0.01)).intersection(shapely.box(50, -181, 55, 181))
+    assert band.bounds[::2] == (50, 55)
+    assert band.length == pytest.approx(world.length, rel=0.02)

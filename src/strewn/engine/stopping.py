@@ -9,7 +9,7 @@ from typing import Any
 
 _SIGNALS = signal.SIGINT, signal.SIGTERM
 _PATIENCE_S = 60.0  # For Snakemake to cancel jobs on a cluster.
-_SNAKEMAKE, _JOB = "from snakemake.cli import main", "-m strewn.engine"
+_SNAKEMAKE, _JOB = "-m strewn.scheduler", "-m strewn.engine"
 
 
 class Stopped(BaseException):

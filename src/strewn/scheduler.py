@@ -1,0 +1,39 @@
+"""`python -m snakemake`, less the time that it loses as it starts and ends."""
+
+import atexit
+import gc
+import importlib.util
+import signal
+import threading
+from importlib.machinery import ModuleSpec
+
+_find_spec = importlib.util.find_spec
+
+
+def _all_but_pandas(name: str, package: str | None = None) -> ModuleSpec | None:
+    """Snakemake would load it only to learn that no parameter is a table."""
+    return None if name == "pandas" else _find_spec(name, package)
+
+
+def _cancel_timers() -> None:
+    """Its limit on jobs per second leaves timers behind, which hold up the exit for a second."""
+    for thread in threading.enumerate():
+        if isinstance(thread, threading.Timer):
+            thread.cancel()
+
+
+def main() -> None:
+    gc.set_threshold(100_000)
+    atexit.register(gc.freeze)
+    importlib.util.find_spec = _all_but_pandas
+    signal.signal(signal.SIGINT, signal.default_int_handler)  # Ignored in a shell's background.
+    from snakemake import cli
+
+    try:
+        cli.main()
+    finally:
+        _cancel_timers()
+
+
+if __name__ == "__main__":
+    main()
