@@ -102,12 +102,14 @@ def added_flights(units):
 
 
 def small_stones():
-    def down_to(mass_kg):
-        world = world_of(changed(WINDY, breakups__0__min_mass_kg=mass_kg))
+    def down_to(mass_kg, **more):
+        world = world_of(changed(WINDY, breakups__0__min_mass_kg=mass_kg, **more))
         return lambda: counted(world, 100_000)
 
-    grit_s, stones_s = seconds_each(down_to(1e-6), down_to(1e-3))
+    works = down_to(1e-6), down_to(1e-6, stop__min_mass_kg=1e-9), down_to(1e-3)
+    grit_s, all_s, stones_s = seconds_each(*works)
     show("flights down to 1 mg, over down to 1 g", f"{grit_s / stones_s:.2f} times as long")
+    show("  with those that ablate below it flown on", f"{all_s / stones_s:.2f} times as long")
 
 
 def main():

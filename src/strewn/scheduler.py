@@ -4,6 +4,7 @@ import atexit
 import gc
 import importlib.util
 import signal
+import sys
 import threading
 from importlib.machinery import ModuleSpec
 
@@ -23,6 +24,7 @@ def _cancel_timers() -> None:
 
 
 def main() -> None:
+    sys.argv[0] = "snakemake"  # For its messages.
     gc.set_threshold(100_000)
     atexit.register(gc.freeze)
     importlib.util.find_spec = _all_but_pandas

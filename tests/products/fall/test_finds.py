@@ -19,7 +19,7 @@ def test_regions_of_a_gaussian_match_the_chi_squared_law():
     area = np.pi * stats.chi2(2).ppf(0.95) * np.sqrt(np.linalg.det(covariance))
     assert regions.area_km2(0.95) == pytest.approx(area, rel=0.01)
     place = [50, 2] + np.linalg.cholesky(covariance) @ [1.2, 0.9]
-    assert regions.level_at(place) == pytest.approx(stats.chi2(2).cdf(1.5**2), abs=0.02)
+    assert regions.level_at(place) == pytest.approx(stats.chi2(2).cdf(1.5**2), abs=0.003)
 
 
 def test_monte_carlo_stones_fall_in_the_regions_for_their_mass_as_often_as_stated():

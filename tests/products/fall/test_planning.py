@@ -11,6 +11,7 @@ from strewn.density.gaussians import Gaussians
 from strewn.products.fall.fall_line import fall_line
 from strewn.products.fall.planning import radar, risk
 from strewn.products.fall.planning.coverage import cell_shares
+from strewn.products.fall.planning.falls import _shared_errors
 from strewn.products.fall.planning.search import what_is_left
 from strewn.scenario.fall import Axis
 
@@ -64,6 +65,17 @@ def test_hits_and_the_chance_of_one_match_whole_breakup_monte_carlo(fall, whole_
             assert ours == pytest.approx(theirs.mean(), abs=3 * stats.sem(theirs) + 0.03 * ours)
     # Independent stones would be all but sure to hit the first.
     assert table["hit_probability"][0] < -np.expm1(-table["expected_hits"][0]) - 0.3
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_rare_shifts_of_a_whole_fall_are_drawn_with_their_true_chance(seed):
+    slopes = np.random.default_rng(seed).normal(size=(1, 20, 2))
+    errors, chances = _shared_errors(slopes, 1024, seed)
+    across = errors @ slopes[0, :, 1] / np.linalg.norm(slopes[0, :, 1])
+    for sigmas, within in ((1, 0.05), (3.5, 0.3)):
+        chance = chances @ (np.abs(across) > sigmas)
+        assert chance == pytest.approx(2 * stats.norm.sf(sigmas), rel=within)
+    assert np.cov(errors.T, aweights=chances) == pytest.approx(np.eye(20), abs=0.2)
 
 
 def test_casualties_match_whole_breakup_monte_carlo(fall, whole_falls):

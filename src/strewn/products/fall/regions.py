@@ -3,6 +3,7 @@
 from dataclasses import dataclass, replace
 
 import numpy as np
+from scipy.ndimage import map_coordinates
 
 from strewn.density.cells import cell_sums
 from strewn.density.gaussians import Gaussians, matrix_power, outer
@@ -67,12 +68,10 @@ class Regions:
 
     def level_at(self, places_km: np.ndarray) -> np.ndarray:
         """Of the smallest region that holds each place (..., 2)."""
-        white = np.moveaxis((places_km - self.mean_km) @ self.whitener, -1, 0)
-        x, y = (
-            np.clip((value - axis.min) / axis.step + 1, 0, _CELLS + 1).astype(int)
-            for value, axis in zip(white, self.axes, strict=True)
-        )
-        return np.pad(self.levels, 1, constant_values=1.0)[x, y]
+        white = ((places_km - self.mean_km) @ self.whitener).reshape(-1, 2).T
+        cells = [(each - a.min) / a.step - 0.5 for each, a in zip(white, self.axes, strict=True)]
+        levels = map_coordinates(self.levels, cells, order=1, mode="grid-constant", cval=1.0)
+        return levels.reshape(np.shape(places_km)[:-1])
 
     def area_km2(self, level: float) -> float:
         cell = self.axes[0].step * self.axes[1].step / np.linalg.det(self.whitener)

@@ -18,6 +18,7 @@ from strewn.flight.variables import STONE_SHAPE
 from strewn.scenario.draws import even_draws
 
 _STEPS_PER_BIN, _COMMON = 3, 0.85
+_WIDENED, _WIDER = 2, 1.8
 
 
 @dataclass(frozen=True)
@@ -101,18 +102,31 @@ def _source(flights: Flights, draws: pd.DataFrame) -> _Source:
     )
 
 
+def _shared_errors(slopes: np.ndarray, count: int, seed: int) -> tuple[np.ndarray, np.ndarray]:
+    """Even draws of unit normal errors, and the weight of each. `slopes` is (step, error, axis).
+
+    Only a rare error brings a fall to the field's edge. So the combinations that move stones the
+    most are drawn too widely, and the weights undo that.
+    """
+    # The draws are shuffled so that they do not run in step with those of the nodes.
+    rng, names = np.random.default_rng(seed), list(map(str, range(slopes.shape[1])))
+    errors = rng.permutation(even_draws(names, count, rng).to_numpy(float))
+    weights = np.exp(0.5 * (1 - _WIDER**2) * (errors[:, :_WIDENED] ** 2).sum(1))
+    errors[:, :_WIDENED] *= _WIDER
+    shifts = slopes / np.linalg.norm(slopes, axis=(1, 2), keepdims=True).clip(1e-12)
+    combinations = np.linalg.eigh(np.einsum("sia,sja->ij", shifts, shifts))[1][:, ::-1]
+    return errors @ combinations.T, weights / weights.sum()
+
+
 def whole_falls(
     landings: pd.DataFrame, draws: pd.DataFrame, count: int, min_energy_j: float, seed: int
-) -> Iterator[Gaussians]:
-    """For each source, the downrange and crossrange of its stones above an energy in each fall."""
+) -> tuple[np.ndarray, Iterator[Gaussians]]:
+    """The chance of each fall, and for each source the places of its stones above an energy."""
     sources = [_source(flights, draws) for flights in by_source(landings)]
-    wind, point = (errors.shape[1] for errors in (sources[0].wind, sources[0].point))
+    slopes = np.vstack([np.hstack([each.wind, each.point])[..., :2] for each in sources])
     nodes = sources[0].counts.shape[1]
-    falls = np.arange(count if wind or point else nodes)
-    # Even draws, shuffled so that they do not run in step with those of the nodes.
-    rng, names = np.random.default_rng(seed), list(map(str, range(wind + point)))
-    errors = rng.permutation(even_draws(names, len(falls), rng).to_numpy(float))
-    for source in sources:
-        yield source.stones(
-            falls % nodes, errors[:, :wind], errors[:, wind:], np.log10(min_energy_j)
-        )
+    falls = np.arange(count if slopes.size else nodes)
+    errors, chances = _shared_errors(slopes, len(falls), seed)
+    wind, point = np.hsplit(errors, [sources[0].wind.shape[1]])
+    least = np.log10(min_energy_j)
+    return chances, (source.stones(falls % nodes, wind, point, least) for source in sources)

@@ -21,7 +21,7 @@ from strewn.scenario.quantities import nominal
 
 _TARGET_CELLS, _FALLS = 96, 1_024
 # In sigmas: how far a Gaussian reaches, and the widest tile. Falls are scaled to the mixture.
-_OF_THE_MIXTURE, _OF_FALLS = (5.0, 0.5), (4.0, 2.5)
+_OF_THE_MIXTURE, _OF_FALLS = (5.0, 0.5), (4.0, 1.75)
 _POPULATION_CELLS, _SAMPLES_PER_CELL = (300, 150), 3
 _PERSON_M = 0.6  # The root of a standing person's area seen from above.
 
@@ -98,15 +98,14 @@ def hits(
         chance[number] = min(expected[number], 1)
         if not (scenario.breakups and expected[number] > 1e-9):
             continue
-        falls = falls or [
-            Blobs.of(source, _OF_FALLS[0])
-            for source in whole_falls(landings, draws, _FALLS, min_energy_j, scenario.seed)
-        ]
+        if not falls:
+            weights, sources = whole_falls(landings, draws, _FALLS, min_energy_j, scenario.seed)
+            falls = [Blobs.of(source, _OF_FALLS[0]) for source in sources]
         counts = np.array([sum(t.sums(each, _OF_FALLS[1]) for t, _ in grids) for each in falls]).T
-        if mean := counts.sum(1).mean():
+        if mean := weights @ counts.sum(1):
             counts *= expected[number] / mean
             log_none = np.where(is_body, np.log1p(-counts.clip(0, 1 - 1e-12)), -counts).sum(1)
-            chance[number] = -np.expm1(log_none).mean()
+            chance[number] = weights @ -np.expm1(log_none)
     return pd.DataFrame({"expected_hits": expected, "hit_probability": chance})
 
 
