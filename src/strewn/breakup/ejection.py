@@ -11,6 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from strewn.physics.lanewise import Lanes
+from strewn.scenario.draws import quick_normals
 
 LOG10_SPEED_SIGMA = 0.4
 _LOG_SIGMA = LOG10_SPEED_SIGMA * np.log(10)
@@ -56,13 +57,20 @@ def _ring(angle_rad: np.ndarray) -> np.ndarray:
     return np.stack([np.zeros_like(angle_rad), np.cos(angle_rad), np.sin(angle_rad)])
 
 
-def draw_unit_ejections(law: str, count: int, rng: np.random.Generator) -> np.ndarray:
-    """Isotropic with a lognormal speed of median 1; on a ring across the flight; or zero."""
+def draw_unit_ejections(
+    law: str, count: int, rng: np.random.Generator, quick: bool = False
+) -> np.ndarray:
+    """Isotropic with a lognormal speed of median 1; on a ring across the flight; or zero.
+
+    `quick` draws may be in single precision.
+    """
     if law in _RING_LAWS:
         return _ring(rng.uniform(0, 2 * np.pi, count))
     if law == "none":
         return np.zeros((3, count))
-    x, y, z, speed = normals = rng.standard_normal((4, count))
+    x, y, z, speed = normals = (
+        quick_normals(4, count, rng) if quick else rng.standard_normal((4, count))
+    )
     return normals[:3] * (np.exp(_LOG_SIGMA * speed) / np.sqrt(x * x + y * y + z * z))
 
 

@@ -17,7 +17,7 @@ from strewn.breakup.fall.variables import all_variables
 from strewn.breakup.sizes import SizeLaw
 from strewn.flight.variables import LIFT_AXES, STONE_SHAPE, wind_variables
 from strewn.flight.world import COUNTED, World
-from strewn.scenario.draws import quick_draws, random_draws
+from strewn.scenario.draws import quick_draws
 from strewn.scenario.errors import InputError
 from strewn.scenario.fall import Fall
 
@@ -67,7 +67,7 @@ def _fly(
     rng: np.random.Generator,
 ) -> dict[str, np.ndarray | int]:
     law = asteroid.ejection_law(world.given, index)
-    unit = draw_unit_ejections(law, len(mass_kg), rng)
+    unit = draw_unit_ejections(law, len(mass_kg), rng, quick=True)
     start = asteroid.release(world, index, source, mass_kg, unit)
     end = world.fly(start, asteroid.shape_variable(world.given, index), COUNTED)
     downrange_km, crossrange_km = world.track.ranges_km(end.position_m)
@@ -160,8 +160,9 @@ def fly_batch(world: World[Fall], first: int, samples: int, total: int) -> pd.Da
     """Where each flight of one row of `batches` ended."""
     scenario = world.given
     rng = np.random.default_rng([scenario.seed, first])
-    wind = wind_variables(scenario)  # Most of the variables, so they are drawn in singles.
-    draws = random_draws([n for n in all_variables(scenario) if n not in wind], samples, rng)
+    wind = wind_variables(scenario)  # Most of the variables, so they stay in singles.
+    others = [name for name in all_variables(scenario) if name not in wind]
+    draws = quick_draws(others, samples, rng).astype(float)
     world = world.at(pd.concat([draws, quick_draws(wind, samples, rng)], axis=1) if wind else draws)
     whole = scenario.solver.whole_breakups
     parts = list((_whole if whole else _independent)(world, rng))

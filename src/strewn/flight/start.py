@@ -123,16 +123,14 @@ def _elements(start: Start, planet: Planet) -> _State:
 
 
 def _geodetic(start: Start, planet: Planet) -> _State:
-    latitude, longitude, heading, angle, height_km, speed_km_s = np.broadcast_arrays(
-        np.atleast_1d(np.radians(start.latitude_deg)),
-        np.radians(start.longitude_deg),
-        np.radians(start.heading_deg),
-        np.radians(start.flight_path_angle_deg),
-        start.altitude_km,
-        start.entry_speed_km_s if start.speed_km_s is None else start.speed_km_s,
+    site = np.atleast_1d(np.radians(start.latitude_deg)), np.radians(start.longitude_deg)
+    aim = np.radians(start.heading_deg), np.radians(start.flight_path_angle_deg)
+    speed_km_s = start.entry_speed_km_s if start.speed_km_s is None else start.speed_km_s
+    position, velocity = np.broadcast_arrays(
+        geodesy.to_ecef(planet, *site, start.altitude_km * 1e3),
+        speed_km_s * 1e3 * geodesy.direction(*site, *aim),
     )
-    position = geodesy.to_ecef(planet, latitude, longitude, height_km * 1e3)
-    return position, speed_km_s * 1e3 * geodesy.direction(latitude, longitude, heading, angle)
+    return position.copy(), velocity.copy()
 
 
 def start_ecef(start: Start, planet: Planet) -> _State:

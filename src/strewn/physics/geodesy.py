@@ -60,11 +60,10 @@ def direction(
     latitude_rad: Lanes, longitude_rad: Lanes, heading_rad: Lanes, path_angle_rad: Lanes
 ) -> np.ndarray:
     """The unit vector with this heading, clockwise from north, and angle above the horizon."""
-    latitude, longitude, heading, angle = np.broadcast_arrays(
-        latitude_rad, longitude_rad, heading_rad, path_angle_rad
-    )
-    east, north, up = local_axes(latitude, longitude)
-    return np.cos(angle) * (np.sin(heading) * east + np.cos(heading) * north) + np.sin(angle) * up
+    level, rise = np.cos(path_angle_rad), np.sin(path_angle_rad)
+    east, north = level * np.sin(heading_rad), level * np.cos(heading_rad)
+    axes = zip(*local_axes(latitude_rad, longitude_rad), strict=True)
+    return _vector(*(east * e + north * n + rise * u for e, n, u in axes))
 
 
 def heading_and_angle(

@@ -83,15 +83,19 @@ def random_draws(names: list[str], count: int, rng: np.random.Generator) -> pd.D
     return pd.DataFrame(rng.standard_normal((len(names), count)).T, columns=names, copy=False)
 
 
-def quick_draws(names: list[str], count: int, rng: np.random.Generator) -> pd.DataFrame:
+def quick_normals(rows: int, count: int, rng: np.random.Generator) -> np.ndarray:
     """In single precision, by Box and Muller's method, which NumPy does in vector instructions."""
-    normals = np.empty((-(-len(names) // 2), 2, count), np.float32)
+    normals = np.empty((-(-rows // 2), 2, count), np.float32)
     for pair in normals:  # One at a time, to stay in the processor's cache.
         bits = rng.bit_generator.random_raw(count).view(np.uint32).reshape(2, count)
         share, turn = (bits.astype(np.float32) + 0.5) * 2.0**-32
         radius, angle = np.sqrt(-2 * np.log(share)), 2 * np.pi * turn
         pair[0], pair[1] = radius * np.cos(angle), radius * np.sin(angle)
-    return pd.DataFrame(normals.reshape(-1, count)[: len(names)].T, columns=names, copy=False)
+    return normals.reshape(2 * len(normals), count)[:rows]
+
+
+def quick_draws(names: list[str], count: int, rng: np.random.Generator) -> pd.DataFrame:
+    return pd.DataFrame(quick_normals(len(names), count, rng).T, columns=names, copy=False)
 
 
 def even_draws(names: list[str], count: int, rng: np.random.Generator) -> pd.DataFrame:
