@@ -1,12 +1,12 @@
 """`python -m snakemake`, less the time that it loses as it starts and ends."""
 
-import atexit
-import gc
 import importlib.util
 import signal
 import sys
 import threading
 from importlib.machinery import ModuleSpec
+
+from strewn.engine.collector import spare_collector
 
 _find_spec = importlib.util.find_spec
 
@@ -25,8 +25,7 @@ def _cancel_timers() -> None:
 
 def main() -> None:
     sys.argv[0] = "snakemake"  # For its messages.
-    gc.set_threshold(100_000)
-    atexit.register(gc.freeze)
+    spare_collector()
     importlib.util.find_spec = _all_but_pandas
     signal.signal(signal.SIGINT, signal.default_int_handler)  # Ignored in a shell's background.
     from snakemake import cli

@@ -1,7 +1,5 @@
 """The `strewn` command."""
 
-import atexit
-import gc
 import os
 import sys
 from typing import Annotated
@@ -12,6 +10,7 @@ import strewn
 from strewn.cli import events, fetch, figures, run, scenarios, sweep, validate
 from strewn.cli.app import command as app_command
 from strewn.cli.terminal import printable
+from strewn.engine.collector import spare_collector
 from strewn.engine.failure import WorkflowFailed, explained
 from strewn.engine.stopping import Stopped, stoppable
 from strewn.scenario.errors import InputError
@@ -54,8 +53,7 @@ def main(arguments: list[str] | None = None) -> None:
     arguments = sys.argv[1:] if arguments is None else arguments
     # Jobs are the unit of parallelism, and sums must not depend on a library's thread count.
     os.environ.update(OMP_NUM_THREADS="1", OPENBLAS_NUM_THREADS="1")
-    gc.set_threshold(100_000)  # At the default, a tenth of import time goes to the collector.
-    atexit.register(gc.freeze)
+    spare_collector()
     split = arguments.index("--") if "--" in arguments else len(arguments)
     try:
         with stoppable():

@@ -4,20 +4,17 @@ The log is `<store>/logs/<job>.log`, which gives the folder and the name of the 
 long for a command line is `-`, and comes on standard input.
 """
 
-import atexit
-import gc
 import sys
 from pathlib import Path
 
 from strewn.engine import warm
+from strewn.engine.collector import spare_collector
 
 
 def main(log: Path, order: str) -> int:
     status = warm.hand_over(log, order)
     if status is None:
-        # Spares the collector its walks over the libraries, as they load and at the exit.
-        gc.set_threshold(100_000)
-        atexit.register(gc.freeze)
+        spare_collector()
         from strewn.engine.runner import run_logged
 
         status = run_logged(log, order)
